@@ -1,0 +1,100 @@
+"""Unsaturated soil mechanics: from laboratory points and a rain record to a slope's factor of safety.
+
+Units are kPa, m, s, kN/m³ and degrees. The names below are the public interface.
+"""
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import ConvergenceError, InputError, PluginWarning, UnsatError
+from unsatcore.base.hooks import hookimpl
+from unsatcore.base.parameters import option, parameter
+from unsatcore.base.progress import report_progress, watch_progress
+from unsatcore.base.registry import plugin_problems, register, unregister
+from unsatcore.base.units import to_number
+from unsatcore.base.version import version as _version
+from unsatcore.files import *  # noqa: F403
+from unsatcore.fitting import *  # noqa: F403
+from unsatcore.flow.column import Column, Layer
+from unsatcore.flow.conditions import (
+    AT_REST,
+    WATER_TABLE,
+    Bottom,
+    Flux,
+    FreeDrainage,
+    Head,
+    Hydrostatic,
+    Initial,
+    Profile,
+    Top,
+)
+from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.solver import FlowSolver
+from unsatcore.flow.start import OVEN_DRY, draining_suction, initial_suction, steady_layers, steady_suction
+from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
+from unsatcore.flow.weather import Sky, Weather
+from unsatcore.plots.style import use_plot_style
+from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.polyline import line_level
+from unsatcore.section.slope import Slope
+from unsatcore.section.water import PoreWater, ProfileWater
+from unsatcore.soil.hcf import HCF
+from unsatcore.soil.soil import Soil
+from unsatcore.soil.swcc import SWCC
+from unsatcore.stability import *  # noqa: F403
+from unsatcore.stability.method import StabilityMethod
+from unsatcore.stability.result import StabilityResult
+
+__version__ = _version()
+
+__all__ = [
+    "AT_REST",
+    "HCF",
+    "OVEN_DRY",
+    "SWCC",
+    "WATER_TABLE",
+    "Bottom",
+    "Column",
+    "ConvergenceError",
+    "Crack",
+    "FloatArray",
+    "FlowResult",
+    "FlowSolver",
+    "Flux",
+    "FreeDrainage",
+    "Head",
+    "Hydrostatic",
+    "Initial",
+    "InputError",
+    "Layer",
+    "Load",
+    "PluginWarning",
+    "PoreWater",
+    "Profile",
+    "ProfileWater",
+    "Sky",
+    "Slope",
+    "SlopeFlow",
+    "SlopeLayer",
+    "Soil",
+    "StabilityMethod",
+    "StabilityResult",
+    "SteadyProfile",
+    "Top",
+    "UnsatError",
+    "Weather",
+    "draining_suction",
+    "hookimpl",
+    "initial_suction",
+    "line_level",
+    "option",
+    "parameter",
+    "plugin_problems",
+    "register",
+    "report_progress",
+    "steady_layers",
+    "steady_profile",
+    "steady_suction",
+    "to_number",
+    "unregister",
+    "use_plot_style",
+    "watch_progress",
+]

@@ -1,0 +1,53 @@
+"""Show values as small tables, in a notebook and in reports."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from html import escape
+
+from unsatcore.base.parameters import fields_of, spec_of
+
+
+def unit_label(unit: str) -> str:
+    """Write a unit as it is printed."""
+    return unit.replace("^3", "³").replace("^2", "²")
+
+
+def value_label(value: object, unit: str = "") -> str:
+    """Write a value to four figures, with its unit."""
+    if not isinstance(value, float | int) or isinstance(value, bool):
+        return str(value)
+    number = f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
+    return f"{number}°" if unit == "deg" else f"{number} {unit_label(unit)}".strip()
+
+
+def described_fields(value: object) -> list[tuple[str, str]]:
+    """List the fields of an attrs value that are set, each with its unit."""
+    rows = []
+    for field in fields_of(type(value)).values():  # type: ignore[arg-type]
+        item, spec = getattr(value, field.name), spec_of(field)
+        if item is not None and not (isinstance(item, str | tuple) and len(item) == 0):
+            rows.append((field.name, value_label(item, spec.unit if spec else "")))
+    return rows
+
+
+def html_table(title: str, rows: Iterable[tuple[str, str]]) -> str:
+    """Lay out names and values for a notebook."""
+    cells = "".join(
+        f'<tr><th style="text-align:left">{escape(name)}</th><td style="text-align:left">{escape(text)}</td></tr>'
+        for name, text in rows
+    )
+    return f'<table><caption style="caption-side:top"><b>{escape(title)}</b></caption>{cells}</table>'
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    """Choose the unit in which a time reads best, and return it with its size in s."""
+    units = (("d", 86400.0, 3), ("h", 3600.0, 1), ("min", 60.0, 2))
+    return next(((name, size) for name, size, least in units if seconds > least * size - 1e-6), ("s", 1.0))
+
+
+def time_label(seconds: float, start: datetime | None = None) -> str:
+    """Write a time as a date if time 0 has one, and otherwise with a unit."""
+    if start is not None:
+        return f"{start + timedelta(seconds=round(seconds)):%Y-%m-%d %H:%M}"
+    name, size = time_unit(seconds) if seconds else ("h", 1.0)
+    return f"{seconds / size:.5g} {name}"

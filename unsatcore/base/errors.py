@@ -1,0 +1,62 @@
+"""The errors that unsatcore raises, and the means to say where they arose."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class UnsatError(Exception):
+    """The base of every error of unsatcore. `source` is the file at fault and `key` the place in it."""
+
+    def __init__(self, message: str, key: str = "", source: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.key = key
+        self.source = source
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, self.key, self.message) if part)
+
+
+class InputError(UnsatError, ValueError):
+    """The input is wrong, or lies outside what the model can answer."""
+
+
+class ConvergenceError(UnsatError, RuntimeError):
+    """A solve did not reach its tolerance, so there is no answer."""
+
+
+class PluginWarning(UserWarning):
+    """An installed plugin, or one of its models, could not be used."""
+
+
+@contextmanager
+def under_key(key: str) -> Iterator[None]:
+    """Put `key` in front of the key of any error raised inside."""
+    try:
+        yield
+    except UnsatError as error:
+        if error.source:
+            # It arose in another file, which this key points to.
+            error.message, error.key, error.source = str(error), "", ""
+        joint = "" if not error.key or error.key.startswith("[") else "."
+        error.key = f"{key}{joint}{error.key}"
+        raise
+
+
+@contextmanager
+def in_file(source: object) -> Iterator[None]:
+    """Name the file in any error raised inside that does not name one yet."""
+    try:
+        yield
+    except UnsatError as error:
+        error.source = error.source or str(source)
+        raise
+
+
+def unknown(what: str, given: object, allowed: Iterable[str]) -> str:
+    """Word the refusal of a name, with the nearest allowed one and the full list."""
+    names = list(allowed)
+    nearest = difflib.get_close_matches(str(given).lower(), names, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return f"unknown {what} {given!r}.{hint} Allowed: {', '.join(names) or 'none'}"

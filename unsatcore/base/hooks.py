@@ -1,0 +1,37 @@
+"""The four hooks through which a plugin offers its classes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from unsatcore import HCF, SWCC, FlowSolver, StabilityMethod
+
+PROJECT = "unsatcore"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def unsatcore_swccs() -> "Sequence[type[SWCC]] | None":
+    """Return soil-water characteristic curve classes."""
+
+
+@hookspec
+def unsatcore_hcfs() -> "Sequence[type[HCF]] | None":
+    """Return hydraulic conductivity function classes."""
+
+
+@hookspec
+def unsatcore_flow_solvers() -> "Sequence[type[FlowSolver]] | None":
+    """Return flow solver classes."""
+
+
+@hookspec
+def unsatcore_stability_methods() -> "Sequence[type[StabilityMethod]] | None":
+    """Return stability method classes."""
+
+
+HOOK_NAMES = ("unsatcore_swccs", "unsatcore_hcfs", "unsatcore_flow_solvers", "unsatcore_stability_methods")

@@ -1,0 +1,157 @@
+"""Declare the numbers and options of a model once: unit, range and meaning."""
+
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+import attrs
+
+from unsatcore.base.errors import InputError, under_key, unknown
+from unsatcore.base.units import to_number
+
+T = TypeVar("T")
+
+_SPEC = "unsatcore"
+_LIMITS = (
+    ("above", operator.gt),
+    ("at_least", operator.ge),
+    ("below", operator.lt),
+    ("at_most", operator.le),
+)
+
+
+@attrs.frozen(kw_only=True)
+class ParameterSpec:
+    """What `parameter` or `option` declared about one field."""
+
+    unit: str = ""
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    integer: bool = False
+    water_head: bool = False
+    search: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    description: str = ""
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        limits = [(name, getattr(self, name)) for name, _ in _LIMITS]
+        words = " and ".join(
+            f"{name.replace('_', ' ')} {limit:g}" for name, limit in limits if limit is not None
+        )
+        kind = "a whole number" if self.integer else "a number"
+        return " ".join(
+            filter(None, (kind, words, self.unit if words or not self.unit else f"in {self.unit}"))
+        )
+
+    def read(self, value: object, key: str) -> Any:
+        """Convert and check a value, naming `key` if it is refused."""
+        if self.choices:
+            if not isinstance(value, str) or value not in self.choices:
+                raise InputError(unknown("choice", value, self.choices), key)
+            return value
+        if type(value) is float and abs(value) < 1e308:
+            number = value
+        else:
+            with under_key(key):
+                number = to_number(value, self.unit, water_head=self.water_head)
+        for name, holds in _LIMITS:
+            limit = getattr(self, name)
+            if limit is not None and not holds(number, limit):
+                raise InputError(f"must be {self.allowed}, got {value!r}", key)
+        if self.integer and not number.is_integer():
+            raise InputError(f"must be {self.allowed}, got {value!r}", key)
+        return int(number) if self.integer else number
+
+
+def parameter(
+    *,
+    unit: str = "",
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+    default: Any = attrs.NOTHING,
+    integer: bool = False,
+    water_head: bool | None = None,
+    search: tuple[float, float] | None = None,
+    description: str = "",
+) -> Any:
+    """Declare a number of an attrs class. It is converted to `unit` and checked against its limits.
+
+    `default=None` makes it optional. `water_head` lets a height of water stand for a pressure; that is the
+    default where the unit holds kPa. `search` is the range in which fitting looks for it. A unit may name
+    another parameter as its power, as in "kPa^-n".
+    """
+    spec = ParameterSpec(
+        unit=unit,
+        above=above,
+        at_least=at_least,
+        below=below,
+        at_most=at_most,
+        integer=integer,
+        water_head="kPa" in unit if water_head is None else water_head,
+        search=search,
+        description=description,
+    )
+    return _field(spec, default)
+
+
+def option(*choices: str, description: str = "") -> Any:
+    """Declare a choice among texts in an attrs class. The first is the default."""
+    return _field(ParameterSpec(choices=choices, description=description), choices[0])
+
+
+def _field(spec: ParameterSpec, default: Any) -> Any:
+    def convert(value: object, field: Any) -> Any:
+        return None if value is None and default is None else spec.read(value, field.name)
+
+    converter = attrs.Converter(convert, takes_field=True)  # type: ignore[call-overload]
+    return attrs.field(default=default, converter=converter, metadata={_SPEC: spec})
+
+
+@cache
+def fields_of(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """Return the fields that a class takes when it is built, by name."""
+    return {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
+
+
+def spec_of(field: "attrs.Attribute[Any]") -> ParameterSpec | None:
+    """Return what was declared about a field, or None for a plain attrs field."""
+    spec: ParameterSpec | None = field.metadata.get(_SPEC)
+    return spec
+
+
+def refuse_unknown_keys(given: Iterable[object], allowed: Iterable[str]) -> None:
+    """Raise for the first key that is not allowed, suggesting the nearest."""
+    names = list(allowed)
+    for key in given:
+        if key not in names:
+            raise InputError(unknown("key", key, names))
+
+
+def build(cls: type[T], values: Mapping[str, Any]) -> T:
+    """Build an attrs class from a table, with clear errors for unknown and missing keys."""
+    fields = fields_of(cls)
+    refuse_unknown_keys(values, fields)
+    arguments = dict(values)
+    for name, field in fields.items():
+        if name not in values and field.default is attrs.NOTHING:
+            spec = spec_of(field)
+            raise InputError(f"is missing. Give {spec.allowed}" if spec else "is missing", name)
+    for name, value in values.items():
+        spec = spec_of(fields[name]) if isinstance(value, str) else None
+        power = re.search(r"(?<=\^-)[a-z_]+$", spec.unit) if spec else None
+        if spec and power and power[0] in values:
+            exponent = ParameterSpec().read(values[power[0]], power[0])
+            arguments[name] = attrs.evolve(spec, unit=f"{spec.unit[: power.start()]}{exponent!r}").read(
+                value, name
+            )
+    return cls(**arguments)

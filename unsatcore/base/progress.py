@@ -1,0 +1,27 @@
+"""Let long computations say how far they are, without doing any output themselves."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeAlias
+
+Listener: TypeAlias = Callable[[str, float, float], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("progress_listener", default=None)
+
+
+def report_progress(task: str, done: float, total: float) -> None:
+    """Tell the listener, if there is one, that `done` of `total` parts of `task` are finished."""
+    listener = _listener.get()
+    if listener:
+        listener(task, done, total)
+
+
+@contextmanager
+def watch_progress(listener: Listener | None) -> Iterator[None]:
+    """Call `listener(task, done, total)` as work inside the block advances. None silences the block."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,0 +1,1 @@
+"""Case files: reading one, running it, and its result."""

@@ -1,0 +1,1 @@
+"""Fitting retention and conductivity curves to measured points."""

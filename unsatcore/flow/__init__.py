@@ -1,0 +1,1 @@
+"""Vertical flow: columns, their boundaries, the solver interface and its results."""

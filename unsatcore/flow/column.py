@@ -1,0 +1,113 @@
+"""A vertical column of soil layers."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, as_finite, read_only
+from unsatcore.base.display import html_table, value_label
+from unsatcore.base.errors import InputError
+from unsatcore.base.parameters import parameter
+from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
+from unsatcore.plots import profiles
+from unsatcore.soil.soil import Soil
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_HAIR = 1e-9
+
+
+@attrs.frozen
+class Layer:
+    """One layer of a column."""
+
+    soil: Soil
+    thickness: float = parameter(unit="m", at_least=1e-6, at_most=1e5)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.soil, Soil):
+            raise InputError(f"must be a uc.Soil, got {self.soil!r}", "soil")
+
+
+def _is_pair(item: object) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 2
+
+
+def _layers(layers: Iterable[Layer | tuple[Soil, float]]) -> tuple[Layer, ...]:
+    listed = list(layers) if isinstance(layers, Iterable) else []
+    if not listed or not all(isinstance(item, Layer) or _is_pair(item) for item in listed):
+        raise InputError("must be a list of one or more layers, each with a soil and a thickness", "layers")
+    return tuple(layer if isinstance(layer, Layer) else Layer(*layer) for layer in listed)
+
+
+def _depths(depths: ArrayLike) -> tuple[float, ...]:
+    return tuple(as_finite(depths, "depths", "m").ravel().tolist())
+
+
+@attrs.frozen
+class Column:
+    """Layers from the top down, given as `Layer`s or as (soil, thickness) pairs.
+
+    `report_depths` are depths that a solver should include in its result, if it can do better there than
+    linear interpolation on its own grid.
+    """
+
+    layers: tuple[Layer, ...] = attrs.field(converter=_layers)
+    report_depths: tuple[float, ...] = attrs.field(default=(), converter=_depths, kw_only=True)
+    unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
+
+    def __attrs_post_init__(self) -> None:
+        self.depths_inside(self.report_depths)
+
+    @cached_property
+    def boundaries(self) -> FloatArray:
+        """The depths of the surface, of each change of layer, and of the bottom."""
+        return read_only(np.cumsum([0.0, *(layer.thickness for layer in self.layers)]))
+
+    @property
+    def thickness(self) -> float:
+        """The length of the whole column in m."""
+        return float(self.boundaries[-1])
+
+    def depths_inside(self, depths: ArrayLike) -> FloatArray:
+        """Return depths as an array, refusing any that lie outside the column by more than rounding."""
+        wanted = as_finite(depths, "depths", "m")
+        outside = (wanted < -_HAIR) | (wanted > self.thickness + _HAIR)
+        if outside.any():
+            raise InputError(
+                f"must lie between 0 and the column's {self.thickness:g} m, got {wanted[outside][0]:g}",
+                "depths",
+            )
+        return np.asarray(np.clip(wanted, 0, self.thickness))
+
+    def with_report_depths(self, grid: ArrayLike) -> FloatArray:
+        """Return a solver's grid of depths with the layer boundaries and the `report_depths` added."""
+        return np.union1d(np.append(grid, self.boundaries), self.depths_inside(self.report_depths))
+
+    def layer_index(self, depths: ArrayLike) -> np.ndarray:
+        """Return the index of the layer at each depth. A boundary belongs to the layer above it."""
+        return np.asarray(np.searchsorted(self.boundaries[1:-1], np.asarray(depths) - _HAIR))
+
+    def by_layer(
+        self, function: Callable[[Soil, FloatArray], FloatArray], depths: FloatArray, suction: FloatArray
+    ) -> FloatArray:
+        """Apply `function(soil, suction)` with each depth's own soil. Depth is the last axis of `suction`."""
+        index, values = self.layer_index(depths), np.empty(suction.shape)
+        for number, layer in enumerate(self.layers):
+            values[..., index == number] = function(layer.soil, suction[..., index == number])
+        return values
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the layers against depth."""
+        return profiles.draw_column(self, ax)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (layer.soil.name or "unnamed soil", value_label(layer.thickness, "m")) for layer in self.layers
+        ]
+        return html_table("Column, from the top down", rows)

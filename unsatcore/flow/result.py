@@ -1,0 +1,150 @@
+"""What a flow solver returns."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, plain, read_only
+from unsatcore.base.display import html_table
+from unsatcore.base.errors import ConvergenceError, InputError
+from unsatcore.flow.column import Column
+from unsatcore.plots import histories, profiles
+from unsatcore.section.water import PoreWater
+from unsatcore.soil.soil import Soil
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+WATER_TOTALS = ("infiltration", "runoff", "evaporation", "drainage")
+
+
+def _one_for_each_time(totals: ArrayLike, result: Any, field: Any) -> FloatArray:
+    if np.shape(totals) not in ((), result.times.shape):
+        raise InputError(f"must have one value for each of the {result.times.size} times", field.name)
+    return read_only(np.broadcast_to(totals, result.times.shape))
+
+
+def _texts(texts: Sequence[str]) -> tuple[str, ...]:
+    return tuple(texts)
+
+
+_TOTALS: Any = attrs.Converter(_one_for_each_time, takes_self=True, takes_field=True)
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class FlowResult:
+    """Suction in kPa at each time (first axis) and depth (second axis) of a column.
+
+    `infiltration`, `runoff`, `evaporation` and `drainage` are metres of water, summed from time 0; drainage is
+    negative where water has risen from below. `balance_error` is the water unaccounted for, as a share of that
+    which crossed the boundaries. `start` is the date of time 0, if it is known.
+    """
+
+    column: Column
+    times: FloatArray = attrs.field(converter=read_only)
+    depths: FloatArray = attrs.field(converter=read_only)
+    suction: FloatArray = attrs.field(converter=read_only)
+    infiltration: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
+    runoff: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
+    evaporation: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
+    drainage: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
+    balance_error: float = 0.0
+    start: datetime | None = None
+    details: Mapping[str, Any] = attrs.Factory(dict)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+
+    def __attrs_post_init__(self) -> None:
+        shape = (self.times.size, self.depths.size)
+        if self.suction.shape != shape:
+            raise InputError(
+                f"must have the shape (times, depths) = {shape}, got {self.suction.shape}", "suction"
+            )
+        for name in ("suction", *WATER_TOTALS, "balance_error"):
+            if not np.isfinite(getattr(self, name)).all():
+                raise ConvergenceError(f"the flow solver gave a {name} that is not a finite number")
+
+    @cached_property
+    def water_content(self) -> FloatArray | None:
+        """θ at each time and depth, or None if a soil lacks its curve, θs or θr."""
+        soils = [layer.soil for layer in self.column.layers]
+        if any(None in (soil.swcc, soil.theta_s, soil.theta_r) for soil in soils):
+            return None
+        return self.column.by_layer(Soil.water_content, self.depths, self.suction)
+
+    @cached_property
+    def suction_stress(self) -> FloatArray:
+        """σs in kPa at each time and depth."""
+        return self.column.by_layer(Soil.suction_stress, self.depths, self.suction)
+
+    def at_depths(self, depths: ArrayLike) -> "FlowResult":
+        """Return this result at other depths, interpolated linearly."""
+        wanted = self.column.depths_inside(depths).ravel()
+        order = np.argsort(self.depths)
+        suction = [np.interp(wanted, self.depths[order], row[order]) for row in self.suction]
+        return attrs.evolve(self, depths=wanted, suction=suction)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the `flow` part of the JSON result."""
+        keys = (
+            "times",
+            "depths",
+            "suction",
+            "water_content",
+            "suction_stress",
+            *WATER_TOTALS,
+            "balance_error",
+        )
+        start = self.start.isoformat() if self.start else None
+        return {
+            **{key: plain(getattr(self, key)) for key in keys},
+            "start": start,
+            "details": plain(self.details),
+        }
+
+    def plot(self, ax: "Axes | None" = None, *, quantity: str = "suction", **style: Any) -> "Axes":
+        """Draw "suction", "suction_stress" or "water_content" against depth, at up to eight of the times."""
+        return profiles.draw_profiles(self, ax, quantity=quantity, **style)
+
+    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
+        """Shade suction against time and depth."""
+        return histories.draw_suction_history(self, ax)
+
+    def plot_balance(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the water that has crossed each boundary against time."""
+        return histories.draw_balance(self, ax)
+
+    def __repr__(self) -> str:
+        return f"FlowResult({self.times.size} times, {self.depths.size} depths)"
+
+    def _repr_html_(self) -> str:
+        rows = [("size", f"{self.times.size} times, {self.depths.size} depths")]
+        rows.append(("suction", f"{self.suction.min():.4g} to {self.suction.max():.4g} kPa"))
+        if self.times[-1] > 0:
+            rows += [(name, f"{getattr(self, name)[-1] * 1e3:.1f} mm") for name in WATER_TOTALS]
+        return html_table("Flow", rows + [("warning", text) for text in self.warnings])
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class SlopeFlow:
+    """The pore water of a whole section: one of `waters` for each of `crest.times`.
+
+    `crest` is the flow on the vertical under the crest.
+    """
+
+    crest: FlowResult
+    waters: Sequence[PoreWater] = attrs.field(repr=False)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.waters) != self.times.size:
+            raise InputError(f"must hold one pore water for each of the {self.times.size} times", "waters")
+
+    @property
+    def times(self) -> FloatArray:
+        """The times of the waters, in s."""
+        return self.crest.times

@@ -1,0 +1,151 @@
+"""The interface of a flow solver."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar, get_args
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, as_finite
+from unsatcore.base.errors import InputError, unknown
+from unsatcore.base.model import Model
+from unsatcore.base.progress import report_progress
+from unsatcore.flow.column import Column
+from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Initial, Top
+from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.verticals import ColumnWater, Verticals, column_at, floor_line, place_columns
+from unsatcore.section.slope import Slope
+from unsatcore.section.water import PoreWater, ProfileWater
+from unsatcore.soil.soil import Soil
+
+COUPLINGS = ("columns", "crest")
+COLUMNS_PER_HEIGHT = 8
+
+
+class FlowSolver(Model):
+    """A way to find the pore water in a column, and from that in a slope.
+
+    A subclass writes `solve`. One that knows more than vertical flow also overrides `solve_slope`.
+    """
+
+    __slots__ = ()
+
+    kind = "flow solver"
+    hook_name = "unsatcore_flow_solvers"
+
+    tops: ClassVar[tuple[type, ...]] = get_args(Top)
+    """The kinds of top that `check` lets through; likewise `bottoms` and `initials`."""
+    bottoms: ClassVar[tuple[type, ...]] = get_args(Bottom)
+    initials: ClassVar[tuple[type, ...]] = get_args(Initial)
+
+    @abstractmethod
+    def solve(
+        self,
+        column: Column,
+        *,
+        top: Top,
+        bottom: Bottom = WATER_TABLE,
+        initial: Initial = AT_REST,
+        times: ArrayLike = (),
+    ) -> FlowResult:
+        """Return the flow at exactly `times` (in s), on depths that increase from the surface to the bottom."""
+
+    def check_soil(self, soil: Soil) -> None:
+        """Raise an `InputError` if this solver cannot work with the soil's models."""
+
+    def check(self, column: Column, top: Top, bottom: Bottom, initial: Initial) -> None:
+        """Raise an `InputError` unless this solver takes these soils and conditions."""
+        if not isinstance(column, Column):
+            raise InputError(f"must be a uc.Column, got {column!r}", "column")
+        offered = (
+            ("top", top, self.tops),
+            ("bottom", bottom, self.bottoms),
+            ("initial", initial, self.initials),
+        )
+        for key, condition, kinds in offered:
+            if not isinstance(condition, kinds):
+                allowed = ", ".join(kind.__name__ for kind in kinds)
+                raise InputError(
+                    f"the {self.label} solver takes {allowed} here, not {type(condition).__name__}", key
+                )
+        for layer in column.layers:
+            self.check_soil(layer.soil)
+
+    def output_times(self, times: ArrayLike) -> FloatArray:
+        """Return the times of a transient solve in s, refusing any that are missing or out of order."""
+        seconds = np.atleast_1d(as_finite(times, "times", "s"))
+        if seconds.size == 0:
+            raise InputError(
+                f'is missing, and the {self.label} solver needs it, as in ["6 h", "1 d"]', "times"
+            )
+        if seconds.ndim != 1 or seconds[0] < 0 or (np.diff(seconds) <= 0).any():
+            raise InputError("must be a list of increasing times, none of them negative", "times")
+        return seconds
+
+    def solve_slope(
+        self,
+        slope: Slope,
+        *,
+        top: Top,
+        bottom: Bottom = WATER_TABLE,
+        initial: Initial = AT_REST,
+        times: ArrayLike = (),
+        coupling: str = "columns",
+        columns: int = COLUMNS_PER_HEIGHT,
+        depths: Sequence[float] = (),
+    ) -> SlopeFlow:
+        """Return the pore water of a section, from vertical columns between the ground and the water table.
+
+        With `coupling="columns"`, neighbours differ in length by at most 1/`columns` of the slope's height.
+        With "crest", the column under the crest stands for all, by height above the water table. `depths`
+        are the `report_depths` of that column.
+        """
+        crest_column = self.crest_column(slope, coupling, depths)
+        solve = partial(self.solve, top=top, bottom=bottom, initial=initial, times=times)
+        if coupling == "crest":
+            crest = solve(crest_column)
+            return SlopeFlow(crest=crest, waters=_by_height(slope, crest), warnings=crest.warnings)
+        placed = place_columns(slope, columns)
+        others = dict.fromkeys(
+            column for _, column in placed if column and column.layers != crest_column.layers
+        )
+        solved = {}
+        for done, column in enumerate([crest_column, *others]):
+            report_progress("Columns", done, len(others) + 1)
+            solved[column.layers] = solve(column)
+        report_progress("Columns", 1, 1)
+        crest = solved[crest_column.layers]
+        results = [solved[column.layers] if column else None for _, column in placed]
+        verticals = Verticals(slope, np.array([x for x, _ in placed]), results)
+        elsewhere = next((result.warnings for result in solved.values() if result.warnings), ())
+        return SlopeFlow(
+            crest=crest,
+            waters=[ColumnWater(verticals, index) for index in range(crest.times.size)],
+            warnings=crest.warnings or [f"Away from the crest: {text}" for text in elsewhere],
+        )
+
+    def crest_column(self, slope: Slope, coupling: str = "columns", depths: Sequence[float] = ()) -> Column:
+        """Return the column under the crest, after checking that the slope can be given flow."""
+        if coupling not in COUPLINGS:
+            raise InputError(unknown("coupling", coupling, COUPLINGS), "coupling")
+        if slope.ru:
+            raise InputError("the slope's ru already sets its pore pressure, so it cannot have flow too")
+        column = column_at(slope, slope.crest[0])
+        if column is None:
+            raise InputError("the water table reaches the crest, so there is no unsaturated soil for flow")
+        return attrs.evolve(column, report_depths=depths) if len(depths) else column
+
+
+def _between(heights: FloatArray, suctions: FloatArray, at: FloatArray) -> FloatArray:
+    return np.asarray(np.interp(at, heights, suctions))
+
+
+def _by_height(slope: Slope, crest: FlowResult) -> list[PoreWater]:
+    heights = crest.column.thickness - crest.depths[::-1]
+    return [
+        ProfileWater(floor_line(slope), partial(_between, heights, row[::-1]), slope.unit_weight_of_water)
+        for row in crest.suction
+    ]

@@ -1,0 +1,74 @@
+"""Steady flow through a whole column, and the suctions from which transient flow starts."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import InputError
+from unsatcore.flow.column import Column
+from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Initial, Profile
+from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
+
+OVEN_DRY = 1e6
+"""The greatest suction in kPa that a soil can hold."""
+
+
+def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> list[SteadyProfile]:
+    """Return each layer's steady profile from the bottom up, as far as evaporation can rise."""
+    profiles, suction = [], bottom_suction
+    for layer in reversed(column.layers):
+        profiles.append(steady_profile(layer.soil, flux, suction, column.unit_weight_of_water))
+        suction = profiles[-1].suction(layer.thickness)
+        if math.isinf(suction):
+            break
+    return profiles
+
+
+def steady_suction(column: Column, depths: ArrayLike, flux: float, bottom_suction: float = 0.0) -> FloatArray:
+    """Return the suction at depths under a steady flux, and infinity above the height that it can reach."""
+    at = column.depths_inside(depths)
+    index, suction = column.layer_index(at), np.full(at.shape, np.inf)
+    for from_bottom, profile in enumerate(steady_layers(column, flux, bottom_suction)):
+        number = len(column.layers) - 1 - from_bottom
+        suction[index == number] = profile.suction(
+            np.maximum(column.boundaries[number + 1] - at[index == number], 0)
+        )
+    return suction
+
+
+def draining_suction(column: Column, flux: float) -> float:
+    """Return the suction at a freely draining bottom through which this flux passes steadily."""
+    soil = column.layers[-1].soil
+    saturated = soil.conductivity(0.0)
+    if not -saturated <= flux < 0:
+        raise InputError(
+            f"steady flow through a freely draining bottom needs a downward flux of at most ks = {saturated:g} m/s, "
+            f"got a flux of {flux:g} m/s"
+        )
+    suction = float(soil.need("hcf", "flow").suction_at(-flux / saturated, soil.swcc))
+    if suction > OVEN_DRY:
+        raise InputError(
+            f"the soil drains more than {-flux:g} m/s at every suction, so no steady state exists"
+        )
+    return suction
+
+
+def initial_suction(column: Column, depths: ArrayLike, initial: Initial, bottom: Bottom) -> FloatArray:
+    """Return the suction at depths at time 0."""
+    at, weight = column.depths_inside(depths), column.unit_weight_of_water
+    if isinstance(initial, Head):
+        return np.full(at.shape, -weight * initial.head)
+    if isinstance(initial, Profile):
+        if initial.depths[0] > 0 or initial.depths[-1] < column.thickness - 1e-9:
+            raise InputError(f"must cover the column, from 0 to {column.thickness:g} m", "initial.depths")
+        return np.asarray(-weight * np.interp(at, initial.depths, initial.head))
+    flux = initial.flux if isinstance(initial, Flux) else 0.0
+    start = -weight * bottom.head if isinstance(bottom, Head) else 0.0
+    if isinstance(bottom, FreeDrainage) and flux != 0:
+        start = draining_suction(column, flux)
+    suction = steady_suction(column, np.append(at, 0.0), flux, start)
+    if flux > 0 and suction.max() > OVEN_DRY:
+        raise InputError(f"the column cannot sustain a steady evaporation of {flux:g} m/s", "initial.flux")
+    return suction[:-1].reshape(at.shape)

@@ -1,0 +1,54 @@
+"""Draw quantities against depth."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from unsatcore.base.display import time_label
+from unsatcore.base.errors import InputError, unknown
+from unsatcore.plots.curves import STRESS_LABEL, SUCTION_LABEL
+from unsatcore.plots.style import GREY, SOIL_COLOURS, as_text, axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from unsatcore.flow.column import Column
+    from unsatcore.flow.result import FlowResult
+
+DEPTH_LABEL = "Depth (m)"
+_LABELS = {
+    "suction": SUCTION_LABEL,
+    "suction_stress": STRESS_LABEL,
+    "water_content": "Water content θ (m³/m³)",
+}
+_MOST_PROFILES = 8
+
+
+def draw_column(column: "Column", ax: "Axes | None" = None) -> "Axes":
+    """Draw a column's layers as bands."""
+    ax = axes_or_new(ax)
+    for index, layer in enumerate(column.layers):
+        top, bottom = column.boundaries[index : index + 2]
+        ax.axhspan(top, bottom, color=SOIL_COLOURS[index % len(SOIL_COLOURS)])
+        ax.text(0.5, (top + bottom) / 2, as_text(layer.soil.name), ha="center", va="center")
+    ax.set(xticks=[], ylim=(column.thickness, 0), ylabel=DEPTH_LABEL)
+    return ax
+
+
+def draw_profiles(
+    flow: "FlowResult", ax: "Axes | None" = None, *, quantity: str = "suction", **style: Any
+) -> "Axes":
+    """Draw one quantity against depth, with a line for each of a few evenly spread times."""
+    if quantity not in _LABELS:
+        raise InputError(unknown("quantity", quantity, _LABELS), "quantity")
+    values = getattr(flow, quantity)
+    if values is None:
+        raise InputError("water content needs the swcc, theta_s and theta_r of every soil")
+    ax, order = axes_or_new(ax), np.argsort(flow.depths)
+    for index in np.unique(np.linspace(0, flow.times.size - 1, _MOST_PROFILES).round().astype(int)):
+        label = time_label(float(flow.times[index]), flow.start) if flow.times[-1] > 0 else None
+        ax.plot(values[index, order], flow.depths[order], **{"label": label, **style})
+    for depth in flow.column.boundaries[1:-1]:
+        ax.axhline(depth, color=GREY, linewidth=0.7, linestyle=":")
+    ax.set(xlabel=_LABELS[quantity], ylabel=DEPTH_LABEL, ylim=(flow.column.thickness, 0))
+    return ax

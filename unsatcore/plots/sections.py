@@ -1,0 +1,109 @@
+"""Draw a slope to scale, and slip surfaces on it."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.plots.curves import SUCTION_LABEL
+from unsatcore.plots.style import BLUE, GREY, SOIL_COLOURS, as_text, axes_or_new, suction_colours
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from unsatcore.section.slope import Slope
+    from unsatcore.section.water import PoreWater
+    from unsatcore.stability.result import StabilityResult
+
+
+def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater | None" = None) -> "Axes":
+    """Draw ground, layers, water and loads. With `water`, suction is shaded in place of the soils' colours."""
+    ax = axes_or_new(ax)
+    x = np.repeat(slope.corners, 2)
+    tops = np.stack([slope.layer_tops(slope.corners, side) for side in ("left", "right")], axis=-1)
+    tops = np.maximum(tops.reshape(len(slope.layers), -1), slope.base)
+    shaded = water is not None and _shade_suction(ax, slope, water)
+    bottoms = [*tops[1:], np.full(x.size, slope.base)]
+    soils = list(dict.fromkeys((layer.soil, layer.soil.name) for layer in slope.layers))
+    for layer, top, bottom in zip(slope.layers, tops, bottoms, strict=True):
+        if not shaded:
+            colour = SOIL_COLOURS[soils.index((layer.soil, layer.soil.name)) % len(SOIL_COLOURS)]
+            ax.fill_between(x, bottom, top, color=colour, linewidth=0)
+        ax.plot(x, bottom, color=GREY, linewidth=0.7)
+        if len(slope.layers) > 1:
+            _name_layer(ax, layer.soil.name, x, top, bottom)
+    ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
+    if slope.water_table is not None:
+        depth = np.stack(
+            [slope.standing_water(slope.corners, side) for side in ("left", "right")], axis=-1
+        ).ravel()
+        ax.fill_between(x, tops[0], tops[0] + depth, color=BLUE, alpha=0.25, linewidth=0)
+        table = np.vstack(
+            [[x[0], slope.water_table[0, 1]], slope.water_table, [x[-1], slope.water_table[-1, 1]]]
+        )
+        ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label="water table")
+    _draw_loads(ax, slope)
+    ax.set_xlim(x[0], x[-1])
+    ax.set_aspect("equal")
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    ax.grid(False)
+    return ax
+
+
+def _name_layer(ax: "Axes", name: str, x: FloatArray, top: FloatArray, bottom: FloatArray) -> None:
+    inner = np.linspace(x[0], x[-1], 41)[4:-4]
+    upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
+    at = int(np.argmax(np.round(upper - lower, 6)))
+    if upper[at] > lower[at]:
+        middle = (upper[at] + lower[at]) / 2
+        ax.text(inner[at], middle, as_text(name), ha="center", va="center", fontsize=8, clip_on=True)
+
+
+def _draw_loads(ax: "Axes", slope: "Slope") -> None:
+    greatest = max((max(load.pressure) for load in slope.loads), default=0) or 1
+    for load in slope.loads:
+        x = np.linspace(min(load.x), max(load.x), 60)
+        ground, drawn = slope.ground_level(x), 0.12 * slope.height * load.pressure_at(x) / greatest
+        ax.fill_between(
+            x, ground, ground + drawn, facecolor="none", edgecolor=GREY, hatch="|||", linewidth=0.6
+        )
+        label = " to ".join(f"{pressure:g}" for pressure in dict.fromkeys(load.pressure))
+        ax.text(
+            x.mean(),
+            (ground + drawn).max(),
+            f"{label} kPa",
+            ha="center",
+            va="bottom",
+            fontsize=8,
+            clip_on=True,
+        )
+
+
+def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
+    """Shade suction on a mesh that follows the ground, and tell whether there was any to shade."""
+    left, right = slope.ground[[0, -1], 0]
+    beside_corners = np.concatenate([slope.corners - 1e-6, slope.corners + 1e-6])
+    x = np.unique(
+        np.clip(np.append(np.linspace(left, right, 160), beside_corners), left + 1e-6, right - 1e-6)
+    )
+    ground = slope.ground_level(x)
+    y = ground + (slope.base - ground) * np.linspace(0, 1, 120)[:, None] ** 1.7
+    x = np.broadcast_to(x, y.shape)
+    suction = np.asarray(water.suction(x, y))
+    if not suction.max() > 0:
+        return False
+    shading = ax.contourf(x, y, suction, **suction_colours(suction))
+    ax.figure.colorbar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)), label=SUCTION_LABEL)
+    return True
+
+
+def draw_surface(
+    result: "StabilityResult", ax: "Axes | None" = None, *, label: str = "", **style: Any
+) -> "Axes":
+    """Draw a slip surface, labelled with its factor of safety."""
+    ax = axes_or_new(ax)
+    text = ", ".join(filter(None, (as_text(label), f"F = {result.factor_of_safety:.3f}")))
+    points = np.empty((0, 2)) if result.surface is None else result.surface
+    ax.plot(*points.T, **{"linewidth": 2, "label": text, "zorder": 5, **style})
+    ax.set_aspect("equal")
+    return ax

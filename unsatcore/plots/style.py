@@ -1,0 +1,77 @@
+"""The one figure style of plots, reports and the book."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY = (
+    "#0b6aa8",
+    "#d9730d",
+    "#15875f",
+    "#c2352b",
+    "#8659a8",
+    "#8a6a45",
+    "#5d6670",
+)
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY, "#d16ba5")
+SOIL_COLOURS = ("#ecdfc3", "#d3bf9b", "#c9d3b4", "#dcc3b8", "#c5ccd3", "#e9d98f")
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.4, 3.9),
+    "figure.dpi": 100,
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "axes.titlesize": 10.5,
+    "axes.prop_cycle": f"cycler('color', {list(PALETTE)})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6e9",
+    "lines.linewidth": 1.7,
+    "lines.markersize": 4.5,
+    "legend.fontsize": 9,
+    "legend.framealpha": 0.85,
+    "legend.edgecolor": "none",
+}
+
+
+def use_plot_style() -> None:
+    """Make every later matplotlib figure look like those of the reports and the book."""
+    import matplotlib
+
+    matplotlib.rcParams.update(STYLE)
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """Return `ax`, or the axes of a new figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots()[1]
+
+
+def as_text(label: str) -> str:
+    """Keep a user's words from being read as mathematics, or hidden from a legend."""
+    escaped = label.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def suction_colours(suction: FloatArray) -> dict[str, Any]:
+    """Return `contourf` arguments that show wet soil blue and dry soil brown, whatever a dry crust reaches."""
+    from matplotlib import colors, ticker
+
+    positive = suction[suction > 0]
+    top = min(positive.max(), 2 * np.quantile(positive, 0.95)) if positive.size else 1.0
+    shades = colors.LinearSegmentedColormap.from_list("suction", ["#a9d0ea", "#f6f1e3", "#e3c690", "#c39a5b"])
+    return {
+        "levels": ticker.MaxNLocator(10).tick_values(0, top),
+        "cmap": shades.with_extremes(under="#86b7dc", over="#a67c42"),
+        "extend": "both",
+    }

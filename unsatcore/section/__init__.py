@@ -1,0 +1,1 @@
+"""A cross-section of a slope, and the pore water in it."""

@@ -1,0 +1,83 @@
+"""Refuse sections that make no sense, and say what was assumed about the rest."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from unsatcore.base.errors import InputError
+from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.polyline import line_level, point_label
+
+if TYPE_CHECKING:
+    from unsatcore.section.slope import Slope
+
+# Surveyed lines that are meant to meet rarely do so to better than a centimetre.
+_OVERLAP = 0.01
+
+
+def check_section(slope: "Slope") -> None:
+    """Raise an `InputError` that names the points at fault."""
+    ground = slope.ground
+    lowest = ground[np.argmin(ground[:, 1])]
+    if slope.height == 0:
+        raise InputError("is level, so there is no slope to analyse", "ground")
+    if slope.base > lowest[1]:
+        raise InputError(
+            f"must not lie above the ground point {point_label(lowest)}, got {slope.base:g}", "base"
+        )
+    if slope.ru and slope.water_table is not None:
+        raise InputError("cannot be used together with a water table. Give one of them", "ru")
+    _check_layers(slope)
+    for index, load in enumerate(slope.loads):
+        if not isinstance(load, Load):
+            raise InputError(f"must be a uc.Load, got {load!r}", f"loads.{index}")
+        if max(load.x) <= ground[0, 0] or min(load.x) >= ground[-1, 0]:
+            extent = f"the ground, which runs from x = {ground[0, 0]:g} to {ground[-1, 0]:g}"
+            raise InputError(f"{point_label(load.x)} misses {extent}", f"loads.{index}.x")
+    if slope.crack is not None and not isinstance(slope.crack, Crack):
+        raise InputError(f"must be a uc.Crack, got {slope.crack!r}", "crack")
+    if slope.crack and slope.crack.depth >= ground[:, 1].max() - slope.base:
+        raise InputError(f"{slope.crack.depth:g} m reaches the base of the section", "crack.depth")
+
+
+def _check_layers(slope: "Slope") -> None:
+    if not slope.layers:
+        raise InputError("needs at least one layer", "layers")
+    for index, layer in enumerate(slope.layers):
+        if not isinstance(layer, SlopeLayer):
+            raise InputError(f"must be a uc.SlopeLayer, got {layer!r}", f"layers.{index}")
+        if index == 0 and layer.top is not None:
+            raise InputError("must be left out: the top of the first layer is the ground", "layers.0.top")
+        if index > 0 and layer.top is None:
+            raise InputError("is missing. Every layer but the first needs one", f"layers.{index}.top")
+    tops = [layer.top for layer in slope.layers if layer.top is not None]
+    for index, (upper, lower) in enumerate(pairwise(tops), start=2):
+        for side in ("left", "right"):
+            x = slope.corners
+            above = line_level(upper, x, side)
+            below = np.minimum(line_level(lower, x, side), line_level(slope.ground, x, side))
+            worst = int(np.argmax(below - above))
+            if below[worst] - above[worst] > _OVERLAP:
+                raise InputError(
+                    f"at {point_label((x[worst], below[worst]))} it lies above the top of the layer before it, "
+                    f"{point_label((x[worst], above[worst]))}. List layers from the top down, and let a layer "
+                    "pinch out by running the two lines together",
+                    f"layers.{index}.top",
+                )
+
+
+def section_warnings(slope: "Slope") -> list[str]:
+    """Name the lines that had to be extended, and the layers that lie outside the section."""
+    left, right = slope.ground[[0, -1], 0]
+    lines = {f"The top of layer {index + 1}": layer.top for index, layer in enumerate(slope.layers)}
+    warnings = [
+        f"{name} runs only from x = {line[0, 0]:g} to {line[-1, 0]:g} m, and is taken as level beyond."
+        for name, line in (lines | {"The water table": slope.water_table}).items()
+        if line is not None and (line[0, 0] > left or line[-1, 0] < right)
+    ]
+    return warnings + [
+        f"Layer {index + 1} has no thickness anywhere between the ground and the base."
+        for index, present in enumerate(slope.layers_present)
+        if not present
+    ]

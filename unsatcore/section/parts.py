@@ -1,0 +1,72 @@
+"""The things that a section holds besides its ground line."""
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, as_finite
+from unsatcore.base.errors import InputError
+from unsatcore.base.parameters import parameter
+from unsatcore.section.polyline import as_polyline
+from unsatcore.soil.soil import Soil
+
+
+def _optional_top(points: ArrayLike | None) -> FloatArray | None:
+    return None if points is None else as_polyline(points, "top")
+
+
+@attrs.frozen(eq=False)
+class SlopeLayer:
+    """A soil below the line `top`. The first layer of a slope has none: its top is the ground."""
+
+    soil: Soil
+    top: FloatArray | None = attrs.field(default=None, converter=_optional_top)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.soil, Soil):
+            raise InputError(f"must be a uc.Soil, got {self.soil!r}", "soil")
+
+
+def _two_positions(x: ArrayLike) -> tuple[float, float]:
+    ends = as_finite(x, "x", "m")
+    if ends.shape != (2,) or ends[0] == ends[1]:
+        raise InputError(f"must be two different positions, as in [50, 60], got {x!r}", "x")
+    return float(ends[0]), float(ends[1])
+
+
+def _two_pressures(pressure: ArrayLike) -> tuple[float, float]:
+    ends = as_finite(pressure, "pressure", "kPa")
+    if ends.shape not in ((), (2,)) or (ends < 0).any():
+        raise InputError(f"must be one pressure or two, each at least 0 kPa, got {pressure!r}", "pressure")
+    first, second = np.broadcast_to(ends, 2)
+    return float(first), float(second)
+
+
+@attrs.frozen
+class Load:
+    """A vertical surcharge on the ground, in kPa per metre of x, varying linearly between two positions."""
+
+    x: tuple[float, float] = attrs.field(converter=_two_positions)
+    pressure: tuple[float, float] = attrs.field(converter=_two_pressures)
+
+    def pressure_at(self, x: ArrayLike) -> FloatArray:
+        """Return the pressure at x, which is zero outside the load."""
+        share = (np.asarray(x, dtype=float) - self.x[0]) / (self.x[1] - self.x[0])
+        return np.asarray(np.interp(share, (0, 1), self.pressure, left=0, right=0))
+
+
+@attrs.frozen
+class Crack:
+    """A vertical tension crack at the upper end of a slip surface."""
+
+    depth: float = parameter(unit="m", at_least=0, description="depth below the ground")
+    water_depth: float = parameter(
+        unit="m", at_least=0, default=0.0, description="height of water in the crack"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.water_depth > self.depth:
+            raise InputError(
+                f"must be at most the crack's depth of {self.depth:g} m, got {self.water_depth:g}",
+                "water_depth",
+            )

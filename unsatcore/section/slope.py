@@ -1,0 +1,222 @@
+"""A slope's cross-section."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING, Any, Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, Numbers, read_only, scalar_or_array
+from unsatcore.base.display import html_table, value_label
+from unsatcore.base.errors import InputError
+from unsatcore.base.parameters import ParameterSpec, parameter
+from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
+from unsatcore.plots import sections
+from unsatcore.section.checks import check_section, section_warnings
+from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
+from unsatcore.section.water import PoreWater, StaticWater
+from unsatcore.soil.soil import Soil
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIMPLE_FORM = {
+    "height": ParameterSpec(unit="m", above=0, at_most=1e4, description="height of the face"),
+    "angle": ParameterSpec(unit="deg", at_least=0.1, at_most=90, description="angle of the face"),
+    "water_table_depth": ParameterSpec(unit="m", description="depth below the toe; negative is above it"),
+}
+_HAIR = 1e-9
+
+
+def _ground(points: ArrayLike) -> FloatArray:
+    return as_polyline(points, "ground")
+
+
+def _water_table(points: ArrayLike | None) -> FloatArray | None:
+    return None if points is None else as_polyline(points, "water_table")
+
+
+def _layers(layers: Iterable[SlopeLayer | Soil]) -> tuple[SlopeLayer, ...]:
+    return tuple(SlopeLayer(layer) if isinstance(layer, Soil) else layer for layer in layers)
+
+
+def _loads(loads: Iterable[Load]) -> tuple[Load, ...]:
+    return tuple(loads)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Slope:
+    """A cross-section, in metres with y up. It may face either way.
+
+    Layers run from the top down, each clipped to the ground. A water table above the ground is standing
+    water. `Slope.simple` builds a single face.
+    """
+
+    ground: FloatArray = attrs.field(converter=_ground)
+    layers: tuple[SlopeLayer, ...] = attrs.field(converter=_layers)
+    base: float = parameter(unit="m", description="level below which no slip surface goes")
+    water_table: FloatArray | None = attrs.field(default=None, converter=_water_table)
+    ru: float = parameter(
+        at_least=0, below=1, default=0.0, description="pore pressure as a share of overburden"
+    )
+    kh: float = parameter(
+        at_least=0, at_most=2, default=0.0, description="seismic coefficient, out of the slope"
+    )
+    max_suction: float | None = parameter(
+        unit="kPa", at_least=0, default=None, description="the most suction that counts in strength"
+    )
+    loads: tuple[Load, ...] = attrs.field(default=(), converter=_loads)
+    crack: Crack | None = None
+    unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
+
+    def __attrs_post_init__(self) -> None:
+        check_section(self)
+
+    @classmethod
+    def simple(
+        cls,
+        height: float | str,
+        angle: float | str,
+        soil: Soil,
+        water_table_depth: float | str | None = None,
+        **others: Any,
+    ) -> Self:
+        """Build one face, with its toe at the origin and its crest to the right.
+
+        The ground reaches 3H beyond toe and crest, and the base lies 2H below the toe unless it is given.
+        A water table above the toe is clipped to the ground. `others` are the remaining fields of a `Slope`.
+        """
+        rise, degrees = (
+            SIMPLE_FORM["height"].read(height, "height"),
+            SIMPLE_FORM["angle"].read(angle, "angle"),
+        )
+        run = 0.0 if degrees == 90 else rise / math.tan(math.radians(degrees))
+        ground = np.array([[-3 * rise, 0], [0, 0], [run, rise], [run + 3 * rise, rise]])
+        table = None
+        if water_table_depth is not None:
+            level = 0.0 - SIMPLE_FORM["water_table_depth"].read(water_table_depth, "water_table_depth")
+            if level > rise:
+                raise InputError(
+                    f"must be at least {-rise:g} m, which is the crest, got {water_table_depth!r}",
+                    "water_table_depth",
+                )
+            table = np.column_stack([ground[:, 0], np.minimum(ground[:, 1], level)])
+            table[2, 0] = run * max(level, 0) / rise
+        return cls(
+            ground=ground, layers=[SlopeLayer(soil)], water_table=table, **{"base": -2 * rise, **others}
+        )
+
+    @cached_property
+    def height(self) -> float:
+        """The difference between the highest and the lowest ground."""
+        return float(self.ground[:, 1].max() - self.ground[:, 1].min())
+
+    @cached_property
+    def crest(self) -> tuple[float, float]:
+        """The highest point of the ground; of several, the one from which it falls most steeply."""
+        run, rise = np.diff(self.ground, axis=0).T
+        steepness = np.arctan2(np.abs(rise), run)
+        beside = np.maximum(np.append(steepness, 0), np.append(0, steepness))
+        x, y = self.ground[np.lexsort((beside, self.ground[:, 1]))[-1]]
+        return float(x), float(y)
+
+    @cached_property
+    def corners(self) -> FloatArray:
+        """Every x at which a line bends or meets another, or a load ends. All is linear between them."""
+        candidates = [self.ground, self.water_table, *(layer.top for layer in self.layers)]
+        lines = [line for line in candidates if line is not None]
+        found = [line[:, 0] for line in lines] + [crossings(*pair) for pair in combinations(lines, 2)]
+        x = np.unique(np.concatenate([*found, *(load.x for load in self.loads)]))
+        return read_only(x[(x >= self.ground[0, 0]) & (x <= self.ground[-1, 0])])
+
+    @cached_property
+    def layers_present(self) -> tuple[bool, ...]:
+        """Whether each layer has any thickness above the base."""
+        if len(self.layers) == 1:
+            return (True,)
+        tops = np.maximum(self.layer_tops((self.corners[1:] + self.corners[:-1]) / 2), self.base)
+        return tuple(bool(thickness.max() > _HAIR) for thickness in -np.diff(tops, axis=0, append=self.base))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What had to be assumed about this section."""
+        return section_warnings(self)
+
+    def ground_level(self, x: ArrayLike, side: Side = "upper") -> Numbers:
+        """Return y of the ground. `side` chooses at a vertical face."""
+        return scalar_or_array(line_level(self.ground, x, side))
+
+    def layer_tops(self, x: ArrayLike, side: Side = "upper") -> FloatArray:
+        """Return the top of each layer at x, clipped to the ground, with the layers along the first axis."""
+        tops = [line_level(self.ground if layer.top is None else layer.top, x, side) for layer in self.layers]
+        return np.minimum.accumulate(np.array(tops), axis=0)
+
+    def layer_index(self, x: ArrayLike, y: ArrayLike) -> Numbers:
+        """Return the index of the layer at each point. A boundary belongs to the layer above it."""
+        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        if len(self.layers) == 1:
+            return np.zeros(at.shape, dtype=int)[()]
+        tops = self.layer_tops(at)
+        return (np.minimum(level + _HAIR, tops[0] - _HAIR) < tops[1:]).sum(axis=0)
+
+    def soil_at(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """Return the `Soil` at a point, or an array of them for arrays of points."""
+        return np.array([layer.soil for layer in self.layers], dtype=object)[self.layer_index(x, y)]
+
+    def overburden(self, x: ArrayLike, y: ArrayLike) -> Numbers:
+        """Return the weight of the soil above each point in kPa, without loads or standing water."""
+        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        weights = [layer.soil.need("unit_weight", "stability") for layer in self.layers]
+        below_tops = np.maximum(self.layer_tops(at) - level, 0)
+        steps = np.diff(weights, prepend=0)
+        return scalar_or_array(sum(step * depth for step, depth in zip(steps, below_tops, strict=True)))
+
+    def standing_water(self, x: ArrayLike, side: Side = "upper") -> Numbers:
+        """Return the depth of free water on the ground."""
+        ground = line_level(self.ground, x, side)
+        level = ground if self.water_table is None else line_level(self.water_table, x, side)
+        return scalar_or_array(np.where(level - ground > _HAIR, level - ground, 0.0))
+
+    @cached_property
+    def has_standing_water(self) -> bool:
+        """Whether free water stands anywhere on the ground."""
+        return any(self.standing_water(self.corners, side).any() for side in ("left", "right"))
+
+    def static_water(self) -> PoreWater:
+        """Return the pore water with no flow: hydrostatic about the water table, or none if there is none."""
+        return StaticWater(self.water_table, self.unit_weight_of_water)
+
+    def suction_stress(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
+        """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied."""
+        if self.ru:
+            return self.ru * self.overburden(x, y)
+        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        suction = np.broadcast_to(np.asarray(water.suction(at, level), dtype=float), at.shape)
+        if self.max_suction is not None:
+            suction = np.minimum(suction, self.max_suction)
+        if len(self.layers) == 1:
+            return self.layers[0].soil.suction_stress(suction)
+        index, stress = self.layer_index(at, level), np.empty(at.shape)
+        for number, layer in enumerate(self.layers):
+            stress[index == number] = layer.soil.suction_stress(suction[index == number])
+        return scalar_or_array(stress)
+
+    def plot(self, ax: "Axes | None" = None, *, water: PoreWater | None = None) -> "Axes":
+        """Draw the section to scale, shaded by suction if `water` is given."""
+        return sections.draw_section(self, ax, water=water)
+
+    def _repr_html_(self) -> str:
+        soils = ", ".join(layer.soil.name or "unnamed soil" for layer in self.layers)
+        rows = [("height", value_label(self.height, "m")), ("ground", str(self.ground.round(3).tolist()))]
+        rows += [("layers", soils), ("base", value_label(self.base, "m"))]
+        if self.water_table is not None:
+            rows.append(("water table", str(self.water_table.round(3).tolist())))
+        others = ("ru", "kh", "max_suction", "loads", "crack")
+        return html_table(
+            "Slope", rows + [(key, str(getattr(self, key))) for key in others if getattr(self, key)]
+        )

@@ -1,0 +1,1 @@
+"""A soil: its retention curve, its conductivity and its strength."""

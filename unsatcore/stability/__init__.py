@@ -1,0 +1,1 @@
+"""The interface of a stability method, its result, and the slicing and search that methods share."""

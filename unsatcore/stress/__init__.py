@@ -1,0 +1,1 @@
+"""Suction stress: from strength tests, its regimes above a water table, and tension cracks."""
