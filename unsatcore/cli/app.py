@@ -1,0 +1,62 @@
+"""Gather the commands, and turn errors into one message and an exit status."""
+
+import importlib
+import io
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from unsatcore.base.errors import ConvergenceError, PluginWarning, UnsatError
+from unsatcore.base.version import version
+from unsatcore.cli import commands
+from unsatcore.cli.terminal import complain
+
+BAD_INPUT, NO_CONVERGENCE = 2, 3
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"unsatcore {version()}")
+        raise typer.Exit
+
+
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Unsaturated soil mechanics: from lab points and a rain record to a factor of safety.
+
+    Start with `unsatcore demo`. Exit status: 0 done, 2 bad input, 3 no convergence.
+    """
+
+
+def application() -> typer.Typer:
+    """Build the command line."""
+    app = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command()(getattr(importlib.import_module(f"{commands.__name__}.{module.name}"), module.name))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit with its status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Many consoles cannot show Greek letters, and that must not stop a run.
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            # Commands report these among their own warnings.
+            warnings.simplefilter("ignore", PluginWarning)
+            application()(args=arguments, prog_name="unsatcore")
+    except UnsatError as error:
+        complain(f"Error: {error}")
+        sys.exit(NO_CONVERGENCE if isinstance(error, ConvergenceError) else BAD_INPUT)

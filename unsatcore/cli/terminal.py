@@ -1,0 +1,93 @@
+"""What commands print. Answers go to standard output; warnings and progress go to standard error."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from unsatcore.base.progress import watch_progress
+from unsatcore.files.output import json_text
+
+CaseArgument = Annotated[
+    Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="Folder for the results. By default it is made beside the input."
+    ),
+]
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _printable(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub("?", text)
+
+
+def say(text: str = "") -> None:
+    """Print a line of the answer."""
+    print(_printable(text))
+
+
+def complain(text: str) -> None:
+    """Print a line that is not part of the answer."""
+    print(_printable(text), file=sys.stderr)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    """Print each warning on a line of its own."""
+    for warning in warnings:
+        complain(f"Warning: {warning}")
+
+
+def show_json(content: Any) -> None:
+    """Print JSON."""
+    sys.stdout.write(json_text(content))
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table. Cells are plain text, never markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in header:
+        table.add_column(Text(_printable(heading)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+
+
+def results_folder(out: Path | None, source: Path, suffix: str = "results") -> Path:
+    """Return the folder that was asked for, or one named after the input and beside it."""
+    return out or source.with_name(f"{source.stem}-{suffix}")
+
+
+@contextmanager
+def progress_bars() -> Iterator[None]:
+    """Show a bar for each task that reports progress inside the block, if a person is watching."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress, TaskID
+
+    bars: dict[str, TaskID] = {}
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+
+        def advance(task: str, done: float, total: float) -> None:
+            if task not in bars:
+                bars[task] = progress.add_task(escape(task))
+            progress.update(bars[task], completed=done, total=total, visible=done < total)
+
+        with watch_progress(advance):
+            yield

@@ -1,0 +1,74 @@
+"""Write results whole or not at all, never over an input, in forms that spreadsheets open safely."""
+
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from unsatcore.base.errors import InputError
+
+BYTE_ORDER_MARK = "\ufeff"
+"""Excel reads a CSV file as UTF-8 only if it starts with this."""
+
+
+def safe_cell(value: object) -> str:
+    """Write one cell. A text that a spreadsheet would take as a formula gets an apostrophe in front."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}" if math.isfinite(value) else ""
+    text = str(value)
+    risky = not isinstance(value, int) and (text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r"))
+    return f"'{text}" if risky else text
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """Return a table as the text of a CSV file."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(safe_cell, header))
+    writer.writerows(map(safe_cell, row) for row in rows)
+    return BYTE_ORDER_MARK + buffer.getvalue()
+
+
+def json_text(content: Any) -> str:
+    """Return strict JSON in ASCII, which every console and reader can take."""
+    return json.dumps(content, allow_nan=False) + "\n"
+
+
+def refuse_overwriting(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Raise if any target is one of the inputs, under whatever name, or is a folder."""
+    sources = [path for path in inputs if path.exists()]
+    for target in targets:
+        if target.is_dir():
+            raise InputError(f"cannot write {target}: it is a folder")
+        if target.exists() and any(target.samefile(source) for source in sources):
+            raise InputError(f"will not write over the input {target}. Choose another place with --out")
+
+
+def write_outputs(
+    folder: Path, files: Mapping[str, str | bytes], *, inputs: Iterable[Path] = ()
+) -> dict[str, Path]:
+    """Write files into a folder, and return their paths by name. None is replaced until all are written."""
+    targets = {name: folder / name for name in files}
+    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in files}
+    try:
+        refuse_overwriting(targets.values(), inputs)
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for name, content in files.items():
+                drafts[name].write_bytes(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+            for name in files:
+                drafts[name].replace(targets[name])
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write in {folder}: {error.strerror or error}") from error
+    return targets

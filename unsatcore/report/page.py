@@ -1,0 +1,91 @@
+"""The blocks that every report is made of, and their rendering as one HTML file."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from importlib import resources
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import attrs
+
+from unsatcore.base.version import version
+from unsatcore.plots.style import STYLE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@attrs.frozen
+class Table:
+    """Rows of texts. A table with no header lists names and values."""
+
+    rows: Sequence[Sequence[str]]
+    header: Sequence[str] = ()
+    caption: str = ""
+
+
+@attrs.frozen
+class Code:
+    """Text that keeps its layout, to be copied."""
+
+    text: str
+
+
+@attrs.frozen
+class Picture:
+    """A figure as PNG bytes. Build it with `picture`."""
+
+    png: bytes = attrs.field(repr=False)
+    caption: str
+
+    @property
+    def address(self) -> str:
+        """The image as a data address."""
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+Block: TypeAlias = str | Table | Code | Picture
+
+
+@attrs.frozen
+class Section:
+    """A heading and its blocks. A text is a paragraph."""
+
+    heading: str
+    blocks: Sequence[Block]
+
+
+@attrs.frozen(kw_only=True)
+class Page:
+    """A report: the answer first, then the warnings, then the sections."""
+
+    title: str
+    headline: str
+    lead: str = ""
+    alarming: bool = False
+    warnings: Sequence[str] = ()
+    sections: Sequence[Section] = ()
+
+    def html(self) -> str:
+        """Return one HTML document that needs no other file. Every text is escaped."""
+        import jinja2
+
+        source = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+        return environment.from_string(source).render(page=self, version=version())
+
+
+def picture(draw: Callable[["Figure"], Any], caption: str, size: tuple[float, float] = (8.4, 3.8)) -> Picture:
+    """Let `draw` fill a new figure, of `size` inches, in the common style."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        # A name in a script that the font lacks still stands in the report's text.
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        figure = Figure(figsize=size)
+        draw(figure)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight", metadata={"Software": None})
+    return Picture(buffer.getvalue(), caption)
