@@ -1,1 +1,15 @@
 """Reading tables as people save them, and writing results."""
+
+from unsatcore.files.conductivity import read_conductivity, read_conductivity_samples
+from unsatcore.files.measured import ConductivityData, RetentionData, SampleError
+from unsatcore.files.retention import read_retention, read_retention_samples
+
+__all__ = [
+    "ConductivityData",
+    "RetentionData",
+    "SampleError",
+    "read_conductivity",
+    "read_conductivity_samples",
+    "read_retention",
+    "read_retention_samples",
+]

@@ -50,7 +50,7 @@ class Weather:
     """A record of rain and potential evaporation, in m/s, each constant from one of `times` to the next.
 
     `times` are seconds from 0. `start` is the date of time 0, if it is known. After the record, the sky
-    offers nothing. `warnings` say what had to be mended in reading it.
+    offers nothing. `warnings` say what had to be mended in reading it, and `notes` what was read.
     """
 
     times: FloatArray = attrs.field(converter=_edges)
@@ -59,6 +59,7 @@ class Weather:
     start: datetime | None = None
     limiting_suction: float = parameter(unit="kPa", above=0, at_most=1e6, default=LIMITING_SUCTION)
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def duration(self) -> float:

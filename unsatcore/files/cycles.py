@@ -1,0 +1,68 @@
+"""Notice when retention points do not lie on one curve."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+
+_DRYING = re.compile(r"\b(?:drying|drainage|desorption)\b|^dry$", re.I)
+_WETTING = re.compile(r"\b(?:(?:re-?)?wetting|imbibition|a[db]?sorption|sorption)\b|^wet$", re.I)
+_ADVICE = "One curve through them all describes neither: keep one branch, or part them with --by"
+_MOST_BRANCHES = 40
+
+
+def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]) -> list[str]:
+    """Warn of drying and wetting cycles, known by their labels or by their paths, and of a rising curve."""
+    texts = list(labels)
+    cycles = f"the points hold both drying and wetting (hysteresis cycles). {_ADVICE}"
+    if any(map(_DRYING.search, texts)) and any(map(_WETTING.search, texts)):
+        return [cycles]
+    spread = np.ptp(water)
+    apart = []
+    for one, other in combinations(_branches(suction), 2):
+        reverses = (suction[one][-1] > suction[one][0]) != (suction[other][-1] > suction[other][0])
+        if _distance(suction, water, one, other) > (0.02 if reverses else 0.06) * spread:
+            apart.append(reverses)
+    if any(apart):
+        return [cycles]
+    if apart:
+        return [f"the points form separate curves, as drying and wetting or two samples would. {_ADVICE}"]
+    order = np.argsort(suction, kind="stable")
+    half = order.size // 2
+    if (
+        half > 1
+        and np.ptp(suction)
+        and water[order[-half:]].mean() > water[order[:half]].mean() + 0.2 * spread
+    ):
+        return ["the water rises with suction, which no soil does. Check the columns"]
+    return []
+
+
+def _branches(suction: FloatArray) -> list[slice]:
+    """Return the long runs in which suction moves one way. Shuffled points have too few to count."""
+    moves = np.flatnonzero(np.diff(suction))
+    turns = moves[1:][np.diff(np.sign(np.diff(suction)[moves])) != 0]
+    ends = [0, *turns.tolist(), suction.size - 1]
+    runs = [slice(start, stop + 1) for start, stop in pairwise(ends) if stop - start >= 2]
+    orderly = sum(run.stop - run.start - 1 for run in runs) >= 0.7 * (suction.size - 1)
+    return sorted(runs, key=lambda run: run.start - run.stop)[:_MOST_BRANCHES] if orderly else []
+
+
+def _distance(suction: FloatArray, water: FloatArray, one: slice, other: slice) -> float:
+    """Return how far apart two branches are, if one stays on one side of the other."""
+    gaps = []
+    for sign, (points, line) in zip((1, -1), ((one, other), (other, one)), strict=True):
+        order = np.argsort(suction[line])
+        known, level = suction[line][order], water[line][order]
+        inside = (suction[points] >= known[0]) & (suction[points] <= known[-1])
+        floor = suction[suction > 0].min() / 2
+        between = np.interp(np.log(suction[points][inside] + floor), np.log(known + floor), level)
+        gaps.append(sign * (water[points][inside] - between))
+    # Points of one curve stray to the same side of each other's chords, so their signed gaps disagree.
+    if min(gap.size for gap in gaps) < 2:
+        return 0.0
+    first, second = (float(gap.mean()) for gap in gaps)
+    return min(abs(first), abs(second)) if first * second > 0 else 0.0

@@ -1,0 +1,131 @@
+"""Split text into rows of cells, at whichever separator it uses."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+import attrs
+
+from unsatcore.base.errors import InputError
+from unsatcore.files.cells import CLOCK, DATE, is_missing, is_value
+from unsatcore.files.source import MOST_COLUMNS, refuse_oversize
+
+SPACES = " "
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
+COMMENT_MARKS = ("#", "//", "%", "!")
+
+_SPACED_CELL = re.compile(rf'"([^"]*)"|((?=\d){DATE} +{CLOCK}(?!\S)|{CLOCK}(?!\S)|[^ \t]+)')
+_BROKEN_NUMBER = re.compile(r"[-+.,;|\seE]*\d[-+.,;|\s\deE]*")
+_END_COMMENT = re.compile(r"(?<=[\d\"])[ \t]+(?:#(?![A-Z/0]+[!?]?(?:\W|$))|// )[^\n\"]*")
+_LONGEST_LINE = 100_000
+
+
+@attrs.frozen
+class Grid:
+    """Rows of cells as a file or a sheet has them, with the number of each row's line."""
+
+    rows: Sequence[Sequence[str]]
+    lines: Sequence[int]
+    separator: str = ""
+    """Empty for a sheet."""
+
+
+def is_comment(cell: str) -> bool:
+    """Tell whether a row that starts with this cell is a comment."""
+    return cell.startswith(COMMENT_MARKS) and (cell == "//" or not is_missing(cell))
+
+
+def split_text(text: str) -> Grid:
+    """Split a file's text into cells."""
+    refuse_oversize(text.count("\n"), 1)
+    lines = text.rstrip().split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(
+            f"is not a table: it has a line longer than the limit of {_LONGEST_LINE:,} characters"
+        )
+    if "#" in text or "//" in text:
+        lines = [
+            line if line.lstrip().startswith(COMMENT_MARKS) else _END_COMMENT.sub("", line) for line in lines
+        ]
+    separator = _separator(lines)
+    if separator is None and any(line.startswith('"') and line.endswith('"') for line in lines[-3:]):
+        # A spreadsheet that opened the file as one column saves each whole line in quotes.
+        lines = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
+        separator = _separator(lines)
+    separator = separator or SPACES
+    if separator != SPACES:
+        refuse_oversize(len(lines), text.count(separator) // len(lines) + 1)
+    if separator != SPACES and '"' in text:
+        return _quoted(lines, separator)
+    if separator == SPACES:
+        refuse_oversize(len(lines), len(text) // (8 * len(lines)) + 1)
+        rows = [_split(line, SPACES) if ":" in line or '"' in line else line.split() for line in lines]
+    else:
+        rows = [line.split(separator) for line in lines]
+    return Grid(_without_padding(rows) if separator == "\t" else rows, range(1, len(rows) + 1), separator)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+    if '"' in line:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return line.split(separator, MOST_COLUMNS)
+
+
+def _is_record(line: str, separator: str) -> bool:
+    """Tell whether a line falls into two values or more, with no number cut in two."""
+    cells = [cell.strip() for cell in _split(line, separator)[:60]]
+    others = [cell for cell in cells if not is_value(cell)]
+    return len(cells) - len(others) >= 2 and not any(
+        map(_BROKEN_NUMBER.fullmatch, (cell[:60] for cell in others))
+    )
+
+
+def _separator(lines: Sequence[str]) -> str | None:
+    """Choose the separator that makes records of the most lines. A tie goes to the less common character."""
+    sample = [
+        line for line in lines[:: len(lines) // 40 + 1] if line.strip() and not is_comment(line.lstrip()[:8])
+    ]
+    best, most = None, 0
+    for separator in SEPARATORS:
+        count = sum(
+            _is_record(line, separator) for line in sample if separator in line or separator == SPACES
+        )
+        # Spaces also cut a title, a date or a remark into values, so they must win clearly.
+        if count > (most * 1.5 if separator == SPACES else most):
+            best, most = separator, count
+        if most > len(sample) * 0.75:
+            break
+    return best or next(
+        (mark for mark in "\t;," if sample and all(mark in line for line in sample[-2:])), None
+    )
+
+
+def _quoted(lines: Sequence[str], separator: str) -> Grid:
+    # A stray quote in a comment must not open a cell.
+    feed = (f"{line.replace(chr(34), '') if is_comment(line[:8]) else line}\n" for line in lines)
+    reader = csv.reader(feed, delimiter=separator, skipinitialspace=True)
+    rows, numbers, line = [], [], 1
+    unclosed = "has a quotation mark that is not closed"
+    try:
+        for row in reader:
+            if any(
+                _is_record(inner.replace('"', ""), separator) for inner in lines[line : reader.line_num - 1]
+            ) or (reader.line_num > line and '"' not in lines[reader.line_num - 1]):
+                raise InputError(f"line {line} {unclosed}")
+            rows.append(row or [""])
+            numbers.append(line)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {line} {unclosed}") from None
+    return Grid(rows, numbers, separator)
+
+
+def _without_padding(rows: list[list[str]]) -> list[list[str]]:
+    """Close up runs of tabs that only line the columns up, as they do if every record then has one length."""
+    if len(set(map(len, rows))) == 1:
+        return rows
+    closed = [[cell for cell in row if cell.strip()] or [""] for row in rows]
+    lengths = {len(row) for row in closed if len(row) > 1 and not is_comment(row[0])}
+    return closed if len(lengths) == 1 else rows

@@ -1,0 +1,164 @@
+"""Read a column's header: its words, its unit, and what it is likely to hold."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+import attrs
+
+from unsatcore.base.errors import InputError
+from unsatcore.files.options import both_forms
+from unsatcore.files.spelling import LENGTH, PF, PRESSURE, Unit, given_unit, normal, parse_unit
+
+
+def vocabulary(text: str) -> frozenset[str]:
+    """Return the words of a text as a set."""
+    return frozenset(text.split())
+
+
+SUCTION = vocabulary(
+    "suction suctions psi ψ head heads tension potential pressure pf matric h hm ψm ua uw pwp saugspannung "
+    "wasserspannung matrixpotential succion succao suzione potencial potentiel pression presion zuigspanning"
+)
+VOLUMETRIC = vocabulary(
+    "theta thetav θ θv θw vwc vmc volumetric vol volumique volumetrica volumetrico volumetrischer"
+)
+SATURATION = vocabulary("sr sw se saturation sattigung sattigungsgrad saturacion saturacao saturazione")
+GRAVIMETRIC = vocabulary("gravimetric grav gwc gmc θg thetag massique ponderale gravimetrica gravimetrischer")
+WATER = vocabulary("water moisture wc swc mc content wassergehalt feuchte teneur humedad umidade contenido")
+CONDUCTIVITY = vocabulary(
+    "k kh kw ku kunsat logk conductivity permeability leitfahigkeit conductivite conductividad"
+)
+RAIN = vocabulary(
+    "rain rainfall precipitation precip prcp prec ppt rr niederschlag regen pluie precipitations lluvia "
+    "precipitacion chuva precipitacao pioggia neerslag"
+)
+EVAPORATION = vocabulary(
+    "evaporation evap evapotranspiration et eto etp pet pe epot evp verdunstung evaporacion evaporacao"
+)
+DATES = vocabulary("date datetime timestamp stamp datum fecha data")
+TIMES = vocabulary("time t elapsed zeit uhrzeit heure temps hora tiempo tempo hhmm")
+CALENDAR = {
+    "year": vocabulary("year yr yyyy yy y jahr annee ano"),
+    "month": vocabulary("month mon mo mm monat mois mes"),
+    "day": vocabulary("day dy dd da d tag jour dia"),
+    "hour": vocabulary("hour hr hh h stunde"),
+    "minute": vocabulary("minute min mi mn"),
+    "second": vocabulary("second sec ss"),
+}
+DERIVED = vocabulary(
+    "fit fitted fitting model modelled modeled predicted calculated simulated residual error err std sd stdev "
+    "deviation uncertainty flag flags quality qc code"
+)
+OTHER = vocabulary(
+    "depth height temperature temp weight density porosity void id no number index sample replicate stress net "
+    "confining cell strength diameter wind humidity rh snow radiation duration osmotic electrical ec"
+)
+_KNOWN = frozenset().union(
+    SUCTION, VOLUMETRIC, SATURATION, GRAVIMETRIC, WATER, CONDUCTIVITY, RAIN, EVAPORATION, DATES, TIMES,
+    {"s", "w", "year", "month", "day", "hour"},
+)  # fmt: skip
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}]")
+_CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])(?!Pa)|(?<=[a-z]{3})(?=kPa|hPa)")
+_POWER_OF_TEN = re.compile(r"[x×*·] ?10|10 ?\^|\b1e[-+]?\d|\b10-\d")
+_RATIO = re.compile(r"%|^-$|^1$|percent|fraction|\b(c?m\^?3|g|kg|v|w) ?[/ ] ?\1")
+
+
+@attrs.frozen
+class Header:
+    """A column's header, with any row of units under it."""
+
+    text: str
+    folded: str
+    words: frozenset[str]
+    units: tuple[Unit, ...]
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it names something that a reader looks for."""
+        return bool(self.words & _KNOWN)
+
+    def unit(self, *kinds: str) -> Unit | None:
+        """Return the unit of one of these kinds that the header states."""
+        unit = next((unit for unit in self.units if unit.kind in kinds), None)
+        logarithm = self.logarithm
+        return unit.logarithm(logarithm) if unit and logarithm else unit
+
+    @property
+    def logarithm(self) -> str:
+        """The word by which the header says that the values are logarithms, if it does."""
+        return min(self.words & {"log", "lg", "ln", "logk", "logh"}, default="")
+
+
+def is_unit(text: str) -> bool:
+    """Tell whether a cell holds a unit alone."""
+    text = text.strip("()[]{} ")
+    return bool(parse_unit(text) or _RATIO.search(normal(text)))
+
+
+@lru_cache(maxsize=1024)
+def read_header(text: str) -> Header:
+    """Take a header apart."""
+    folded = normal(_CAMEL.sub(" ", text[:200])).replace("ϑ", "θ")
+    plain = "".join(char for char in unicodedata.normalize("NFD", folded) if not unicodedata.combining(char))
+    bracketed = [parse_unit(part) or _last_unit(part) for part in _BRACKETS.findall(folded)]
+    # A unit in brackets is no part of the name: "(h)" is not a head, nor "(mm)" a month.
+    name = _BRACKETS.sub(lambda part: " " if parse_unit(part[1]) else part[0], plain)
+    words = frozenset(re.findall(r"[^\W\d]+", name))
+    units = [unit for unit in reversed(bracketed) if unit]
+    if "pf" in words:
+        units.insert(0, PF)
+    if trailing := _trailing_unit(_BRACKETS.sub(" ", folded).strip()):
+        units.append(trailing)
+    return Header(text, folded, words, tuple(units))
+
+
+def _last_unit(text: str) -> Unit | None:
+    return next(filter(None, map(parse_unit, text.split(","))), None) if "," in text else None
+
+
+def _trailing_unit(name: str) -> Unit | None:
+    """Find a unit at the end of a name, as in head_cm, k_cm_per_day or "suction / kPa"."""
+    # These may be symbols: psi for ψ, h for head, and the subscript m for matric.
+    if name in ("psi", "h", "s", "d", "m") or re.fullmatch(r"(psi|ψ|h) m|(matric|log|log10) psi", name):
+        return None
+    for start in (0, *(gap.end() for gap in re.finditer(r"[ ,/:.-]+", name))):
+        before = name[:start].rstrip(" ,/:.-")
+        unit = None if name[start : start + 1].isdigit() else parse_unit(name[start:])
+        if unit and not (re.search(r"(?<!log)(?<!log )(?<!\d)\d+$", before) and unit.kind == LENGTH):
+            return unit
+    return None
+
+
+def settle_unit(header: Header, given: str | None, kinds: tuple[str, ...], key: str, allowed: str) -> Unit:
+    """Return a column's unit from its header or an option. The two must agree, and one must be there."""
+    stated = header.unit(*kinds)
+    chosen = given_unit(given, kinds, key, allowed) if given else None
+    if chosen and header.logarithm:
+        chosen = chosen.logarithm(header.logarithm)
+    if stated and chosen and stated.log_base and stated is not PF and not chosen.log_base:
+        chosen = attrs.evolve(chosen, log_base=stated.log_base)
+    if stated and chosen and not _agree(stated, chosen):
+        raise InputError(
+            f"the header {header.text!r} says {stated.name}, but {given} was given with {both_forms(key)}. "
+            "Leave the option out, or mend the header"
+        )
+    unit, what = stated or chosen, key.removesuffix("_unit")
+    if unit is None:
+        where = f" in the header {header.text!r}" if header.text else ""
+        raise InputError(
+            f"no unit of {what} is stated{where}. Give it with {both_forms(key)}. Allowed: {allowed}"
+        )
+    if _POWER_OF_TEN.search(header.folded) and not unit.name[0].isdigit():
+        raise InputError(
+            f"the header {header.text!r} has a power of ten that may multiply or divide the values. "
+            f'Write it with the unit, as in "(1e-6 {unit.name})"'
+        )
+    return unit
+
+
+def _agree(one: Unit, other: Unit) -> bool:
+    if one.kind == other.kind == PRESSURE and one.base != other.base and one.log_base == other.log_base:
+        return abs(one.factor(as_suction=True) / other.factor(as_suction=True) - 1) < 1e-9
+    return one.same_as(other)

@@ -1,0 +1,57 @@
+"""Laboratory points as they were read, in the units of the rest of the package."""
+
+from collections.abc import Iterable
+
+import attrs
+
+from unsatcore.base.arrays import FloatArray, read_only
+from unsatcore.base.display import html_table
+
+
+def _html(title: str, suction: FloatArray, notes: Iterable[str], warnings: Iterable[str]) -> str:
+    rows = [("points", f"{suction.size}, from {suction.min():.4g} to {suction.max():.4g} kPa")]
+    return html_table(
+        title, rows + [("note", text) for text in notes] + [("warning", text) for text in warnings]
+    )
+
+
+@attrs.frozen(eq=False)
+class RetentionData:
+    """One sample's retention points, in the file's order.
+
+    `suction` is in kPa. `water` is a fraction: the volumetric content, or the degree of saturation if
+    `is_saturation`. `notes` say what was read, and `warnings` what to check.
+    """
+
+    name: str
+    suction: FloatArray = attrs.field(converter=read_only)
+    water: FloatArray = attrs.field(converter=read_only)
+    is_saturation: bool = False
+    weights: FloatArray | None = attrs.field(default=None, converter=attrs.converters.optional(read_only))
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        return _html(f"Retention of {self.name}", self.suction, self.notes, self.warnings)
+
+
+@attrs.frozen(eq=False)
+class ConductivityData:
+    """One sample's hydraulic conductivity in m/s against suction in kPa, in the file's order."""
+
+    name: str
+    suction: FloatArray = attrs.field(converter=read_only)
+    conductivity: FloatArray = attrs.field(converter=read_only)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        return _html(f"Conductivity of {self.name}", self.suction, self.notes, self.warnings)
+
+
+@attrs.frozen
+class SampleError:
+    """Stands in a list of samples for one that could not be read, and says why."""
+
+    name: str
+    message: str
