@@ -3,6 +3,7 @@
 from unsatcore.files.conductivity import read_conductivity, read_conductivity_samples
 from unsatcore.files.measured import ConductivityData, RetentionData, SampleError
 from unsatcore.files.retention import read_retention, read_retention_samples
+from unsatcore.files.weather import read_weather
 
 __all__ = [
     "ConductivityData",
@@ -12,4 +13,5 @@ __all__ = [
     "read_conductivity_samples",
     "read_retention",
     "read_retention_samples",
+    "read_weather",
 ]
