@@ -1,0 +1,118 @@
+"""Solve for F and λ, where the interslice shear is X = λ f E, on many surfaces at once.
+
+With k = 1/F, the forces on a slice balance if E_right m_right = E_left m_left + k R − T. There R and T are the
+strength and the load along the base without interslice forces, and m = cos α + λf sin α + k tan φ′ (sin α −
+λf cos α). The mass is in equilibrium if E ends at zero and ΣE (λf Δx − Δy) equals the moment of the loads.
+"""
+
+import numpy as np
+
+import unsatcore as uc
+from unsatcore_stability.slices.simplified import force_factor, moment_factor
+
+_MOST_ITERATIONS = 14
+_TOLERANCE = 1e-5
+_LONGEST_TURN = 0.3
+_STEEPEST = 1.53
+_OTHER_STARTS = np.radians([0, 15, 30, 45, 60, 75, -15])
+
+
+def balance(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.SliceSolution:
+    """Return the solution for f = `shape` on the sides of the slices, or for f = 1 if it is None."""
+    estimate = force_factor(slices) if slices.radius is None else moment_factor(slices)
+    terms, moment = _terms(slices, shape), slices.moment.sum(axis=0)
+    chord = np.arctan2(slices.side_y[-1] - slices.side_y[0], slices.side_x[-1] - slices.side_x[0])
+    # Of two roots the true one is the steeper, so the start is on the steep side.
+    start = chord * np.sqrt(slices.weight.sum(axis=0) / slices.vertical.sum(axis=0))
+    mobilised, angle = _newton(terms, moment, 1 / estimate, start)
+    # A surface that is analysed alone is worth more trouble.
+    for other in _OTHER_STARTS if estimate.size == 1 else ():
+        if np.isnan(mobilised[0]):
+            mobilised, angle = _newton(terms, moment, 1 / estimate, np.array([other]))
+    # With no strength left, there is nothing to balance.
+    factor, scale = np.where(estimate == 0, 0, 1 / mobilised), np.where(estimate == 0, 0, np.tan(angle))
+    return uc.SliceSolution(factor, scale if shape is None else scale * shape, estimate)
+
+
+def _terms(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.FloatArray:
+    """Stack all that stays the same during the iteration, so that solved surfaces can be dropped at once."""
+    friction = slices.tan_friction
+    run, rise = np.zeros(friction.shape), np.zeros(friction.shape)
+    run[:-1], rise[:-1] = slices.x[1:] - slices.x[:-1], slices.y[1:] - slices.y[:-1]
+    strength = slices.intercept + slices.load_across * friction
+    common = [
+        strength,
+        slices.load_along,
+        slices.cos,
+        slices.sin,
+        friction * slices.cos,
+        friction * slices.sin,
+        rise,
+    ]
+    return np.array([*common, run] if shape is None else [*common, run * shape[1:], shape[:-1], shape[1:]])
+
+
+def _newton(
+    terms: uc.FloatArray, moment: uc.FloatArray, mobilised: uc.FloatArray, angle: uc.FloatArray
+) -> tuple[uc.FloatArray, uc.FloatArray]:
+    """Return 1/F and arctan λ, which are NaN where no root was reached with every m positive."""
+    answer = np.full((2, mobilised.size), np.nan)
+    index, going = np.arange(mobilised.size), np.isfinite(mobilised)
+    state, safe = np.array([mobilised, angle]), np.array([mobilised, 0 * angle])
+    for _ in range(_MOST_ITERATIONS):
+        if not going.any():
+            break
+        if going.mean() < 0.7:
+            terms, moment, index = terms[..., going], moment[going], index[going]
+            state, safe, going = state[:, going], safe[:, going], going[going]
+        step, positive = _step(terms, moment, state[0], np.tan(state[1]))
+        size = np.maximum(np.abs(step[0]) / state[0], np.abs(step[1]))
+        done = going & positive & (size < _TOLERANCE)
+        answer[:, index[done]] = (state + step)[:, done]
+        ahead = state + step * np.minimum(1, _LONGEST_TURN / size)
+        # A step across a zero of m leads to false roots, so half of it is taken back.
+        state, safe = np.where(positive, ahead, (state + safe) / 2), np.where(positive, state, safe)
+        going &= ~done & (np.abs(state[1]) < _STEEPEST)
+    return answer[0], answer[1]
+
+
+def _step(
+    terms: uc.FloatArray, moment: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray
+) -> tuple[uc.FloatArray, np.ndarray]:
+    """Return Newton's step in 1/F and arctan λ, and whether every m is positive."""
+    strength, load, cos, sin, friction_cos, friction_sin, rise, run, *shape = terms
+    level, tilt = cos + mobilised * friction_sin, sin - mobilised * friction_cos
+    surplus, arm = mobilised * strength - load, scale * run - rise
+    if shape:
+        left, right = shape
+        leaning = scale * tilt
+        m = level + right * leaning
+        carried = np.cumprod((level + left * leaning) / m, axis=0)
+        share = 1 / (m * carried)
+        thrust = carried * np.cumsum(surplus * share, axis=0)
+        gain, shear_gain = thrust.copy(), right * thrust
+        gain[1:] -= thrust[:-1]
+        shear_gain[1:] -= left[1:] * thrust[:-1]
+        on_force, weighted_arm = share * carried[-1], arm * carried
+    else:
+        m = level + scale * tilt
+        on_force = share = 1 / m
+        shear_gain = gain = surplus * share
+        thrust, weighted_arm = np.cumsum(gain, axis=0), arm
+    # How much a force added to each slice changes the moment.
+    on_moment = share * np.cumsum(weighted_arm[::-1], axis=0)[::-1]
+    by_strength = strength - gain * friction_sin + shear_gain * scale * friction_cos
+    by_scale = shear_gain * tilt
+    force, turning = thrust[-1], _total(thrust, arm) - moment
+    force_k, force_scale = _total(on_force, by_strength), -_total(on_force, by_scale)
+    turning_k = _total(on_moment, by_strength)
+    turning_scale = _total(thrust, run) - _total(on_moment, by_scale)
+    turn = (force * turning_k - turning * force_k) / (force_k * turning_scale - force_scale * turning_k)
+    # On a plane without cohesion the slices need no help from each other, and any λ will do.
+    turn[np.abs(thrust).max(axis=0) + np.abs(moment) / run.sum(axis=0) < 1e-9 * load.sum(axis=0)] = 0
+    step = np.array([-(force + force_scale * turn) / force_k, turn / (1 + scale * scale)])
+    return step, m.min(axis=0) > 0
+
+
+def _total(first: uc.FloatArray, second: uc.FloatArray) -> uc.FloatArray:
+    return np.asarray(np.einsum("ij,ij->j", first, second))

@@ -1,0 +1,1 @@
+"""Find the critical slip surface for any method of slices."""

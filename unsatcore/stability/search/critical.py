@@ -1,0 +1,74 @@
+"""Run the searches of all of a slope's families, and pick the critical surface."""
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.stability.search.circular import CircleSearch, Survey
+from unsatcore.stability.search.family import Family, Found, Judge
+from unsatcore.stability.search.noncircular import STAGES, PolylineSearch
+
+_CIRCLES_TO_BEND = 3
+
+
+@attrs.frozen(eq=False)
+class Outcome:
+    """The critical surface, if any was admissible, and a record of those tried."""
+
+    best: Found | None
+    surveys: list[tuple[CircleSearch, Survey]]
+    polylines: list[Found]
+
+
+class Search:
+    """The search of one slope by one method. It remembers its grids and its last surfaces between pore waters."""
+
+    def __init__(self, families: list[Family], slices: int, *, circular: bool) -> None:
+        self._circles = [CircleSearch(family, slices) for family in families]
+        self._polylines = [] if circular else [PolylineSearch(family, slices) for family in families]
+        self._last_circles: list[FloatArray] = [np.empty((0, 3)) for _ in families]
+        self._last_polyline: list[Found] = []
+
+    def run(self, judge: Judge) -> Outcome:
+        """Search in the judge's pore water."""
+        surveys = [(search, search.survey(judge)) for search in self._circles]
+        circles = self._best_circles(judge, surveys)
+        polylines = self._best_polylines(judge, circles) if self._polylines else []
+        tried = [found for search in self._polylines for found in search.tried]
+        return Outcome(next(iter(_ranked(circles[:1] + polylines)), None), surveys, tried)
+
+    def _best_circles(self, judge: Judge, surveys: list[tuple[CircleSearch, Survey]]) -> list[Found]:
+        lowest = [survey.factors.min(initial=np.inf) for _, survey in surveys]
+        bar, ranking = np.inf, []
+        for index in np.argsort(np.round(lowest, 9), kind="stable"):
+            search, survey = surveys[index]
+            starts = search.starts(survey, min(lowest), self._last_circles[index])
+            circles, factors = search.refine(judge, starts, bar)
+            self._last_circles[index] = circles[:1]
+            bar = factors.min(initial=bar)
+            ranking += [
+                (float(factor), search, circle) for circle, factor in zip(circles, factors, strict=True)
+            ]
+        ranking.sort(key=lambda entry: round(entry[0], 9))
+        wanted = _CIRCLES_TO_BEND if self._polylines else 1
+        return [search.found(circle, factor) for factor, search, circle in ranking[:wanted]]
+
+    def _best_polylines(self, judge: Judge, circles: list[Found]) -> list[Found]:
+        found = list(circles)
+        for search in self._polylines:
+            search.tried = []
+            found += search.wedges(judge)
+        for stage in STAGES:
+            ranked = _ranked(found)
+            hopeful = [
+                start for start in ranked[: stage.starts] if start.factor <= stage.hope * ranked[0].factor
+            ]
+            found = []
+            for search in self._polylines:
+                if starts := [start for start in hopeful if start.family is search.family]:
+                    found += search.improve(judge, starts, stage)
+        return found
+
+
+def _ranked(found: list[Found]) -> list[Found]:
+    return sorted(found, key=lambda one: round(one.factor, 9))

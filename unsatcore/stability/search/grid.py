@@ -1,0 +1,101 @@
+"""Lay out the first trial surfaces, at the scale of the whole slope and of each of its features."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.stability.search.family import SHORTEST, Family, Range
+
+_MOST_CORNERS = 24
+_STRAIGHT = 0.004
+_BEYOND_TOE = np.array([0.12, 0.3, 0.6, 1.0, 1.6, 2.5, 4.0, 7.0])
+_BEYOND_CREST = np.array([0.04, 0.12, 0.24, 0.4, 0.65, 1.0, 1.6, 2.5, 4.0, 7.0])
+_UP_FACE = np.array([0.0, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1.0])
+
+
+def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
+    """Return grids of exit stations against entry stations."""
+    frame = family.frame
+    corners = frame.stations[_main_corners(frame.ground, _STRAIGHT * frame.slope.height)]
+    marks = np.union1d(corners, family.outcrops[:: 1 + family.outcrops.size // _MOST_CORNERS])
+    faces = _rising(family, corners)
+    features = [*faces, *_rising(family, marks), *_steepest(family)]
+    grids = []
+    if faces:
+        whole = (faces[0][0], faces[-1][1])
+        exits, entries = _around(family, *whole, frame.slope.height, 1)
+        ends = frame.stations[[0, -1]]
+        grids.append((np.concatenate([exits, marks, ends]), np.concatenate([entries, marks, ends])))
+        features = [feature for feature in dict.fromkeys(features) if feature != whole]
+    for toe, crest in features:
+        rise = float(np.diff(frame.ground_at(np.array([toe, crest]))[1])[0])
+        grids.append(_around(family, toe, crest, rise, 2))
+    for load in frame.slope.loads:
+        start, end = frame.station_at(np.sort((np.array(load.x) - frame.origin) * frame.sign), "left")
+        reach = np.append(np.geomspace(SHORTEST * frame.slope.height / 2, end - start, 7), 2 * (end - start))
+        grids.append((start - np.append(reach, 4 * (end - start)), start + reach))
+    for limits in (family.exits, family.entries):
+        if limits != (0, frame.stations[-1]):
+            spread = np.linspace(0, 1, 13)
+            grids.append((np.interp(spread, (0, 1), family.exits), np.interp(spread, (0, 1), family.entries)))
+            break
+    return [(_within(exits, family.exits), _within(entries, family.entries)) for exits, entries in grids]
+
+
+def _within(stations: FloatArray, limits: Range) -> FloatArray:
+    ordered = np.sort(np.clip(stations, *limits))
+    return ordered[np.append(True, np.diff(ordered) > 1e-9 * limits[1])]
+
+
+def _around(
+    family: Family, toe: float, crest: float, rise: float, stride: int
+) -> tuple[FloatArray, FloatArray]:
+    """Return stations up a face, and ever further apart in front of its toe and behind its crest."""
+    face = toe + (crest - toe) * _UP_FACE[::stride]
+    scale = max(rise, (crest - toe) / 4, family.crack / 2)
+    far = None if stride == 1 else -2
+    return (
+        np.append(toe - scale * _BEYOND_TOE[:far:stride], face[:-1]),
+        np.append(face[1:], crest + scale * _BEYOND_CREST[stride - 1 : far : stride]),
+    )
+
+
+def _rising(family: Family, stations: FloatArray) -> list[tuple[float, float]]:
+    levels = family.frame.ground_at(stations)[1]
+    rises = np.diff(levels) > family.frame.hair
+    return [pair for pair, rising in zip(pairwise(stations.tolist()), rises, strict=True) if rising]
+
+
+def _steepest(family: Family) -> list[tuple[float, float]]:
+    """Return the steepest piece of ground, however small, since a soil without cohesion fails there first."""
+    frame = family.frame
+    length = np.diff(frame.stations)
+    sine = np.diff(frame.ground[:, 1]) / length * (length > SHORTEST * frame.slope.height)
+    index = int(np.argmax(sine.round(9)))
+    return [(float(frame.stations[index]), float(frame.stations[index + 1]))] if sine[index] > 0 else []
+
+
+def _main_corners(line: FloatArray, tolerance: float) -> list[int]:
+    """Return the indices of the points that shape a line most, by adding the one furthest from it in turn."""
+    kept = [0, len(line) - 1]
+    points = line[:, 0] + 1j * line[:, 1]
+    while len(kept) < min(_MOST_CORNERS, len(line)):
+        piece = np.minimum(np.searchsorted(kept, np.arange(len(line)), side="right"), len(kept) - 1)
+        start, end = points[kept][piece - 1], points[kept][piece]
+        away = np.abs(((points - start) * np.conj(end - start)).imag) / np.abs(end - start)
+        furthest = int(np.argmax((away / tolerance).round(6)))
+        if away[furthest] < tolerance:
+            break
+        kept = sorted([*kept, furthest])
+    return kept
+
+
+def local_minima(values: FloatArray) -> np.ndarray:
+    """Tell which finite values of a grid are no greater than their neighbours along each axis."""
+    least = np.isfinite(values)
+    for axis in range(values.ndim):
+        along, marks = values.swapaxes(0, axis), least.swapaxes(0, axis)
+        marks[1:] &= along[1:] < along[:-1]
+        marks[:-1] &= along[:-1] <= along[1:]
+    return np.asarray(least)

@@ -1,0 +1,218 @@
+"""The base of every method of slices."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import as_finite
+from unsatcore.base.errors import ConvergenceError, InputError, unknown
+from unsatcore.base.parameters import option, parameter
+from unsatcore.section.polyline import point_label
+from unsatcore.section.slope import Slope
+from unsatcore.section.water import PoreWater
+from unsatcore.stability.method import StabilityMethod
+from unsatcore.stability.result import StabilityResult
+from unsatcore.stability.search.cautions import search_cautions, solution_cautions
+from unsatcore.stability.search.critical import Search
+from unsatcore.stability.search.family import Judge, Range, families
+from unsatcore.stability.search.trials import thinned_trials
+from unsatcore.stability.slicing.admissibility import REASONS, faults
+from unsatcore.stability.slicing.cutting import Mass, with_water
+from unsatcore.stability.slicing.frame import Frame
+from unsatcore.stability.slicing.given import given_masses
+from unsatcore.stability.slicing.slices import Slices, SliceSolution
+from unsatcore.stability.slicing.table import outline, solution_details
+from unsatcore.stability.surfaces import Polyline, Surface, as_surface
+
+_EQUILIBRIA = ("moment", "force", "both")
+# How many trial surfaces a result keeps, and how many points each circle has.
+_ALL_TRIALS, _SOME_TRIALS, _FEW_TRIALS = (150, 25), (48, 13), (6, 7)
+
+
+def _range(limits: Any, field: Any) -> Range | None:
+    if limits is None:
+        return None
+    ends = as_finite(limits, field.name, "m")
+    if ends.shape != (2,):
+        raise InputError(f"must be two values of x, as in [50, 60], got {limits!r}", field.name)
+    return float(ends.min()), float(ends.max())
+
+
+_RANGE: Any = attrs.Converter(_range, takes_field=True)
+
+
+@attrs.frozen(kw_only=True)
+class SliceMethod(StabilityMethod):
+    """A method of slices. A subclass sets `equilibrium` and writes `solve`; slicing and search are shared.
+
+    `entry` and `exit` are ranges of x for the upper and the lower end of the surfaces that are searched.
+    """
+
+    equilibrium: ClassVar[str]
+    """What `solve` balances: "moment" (about a centre, so it is given only circles), "force" or "both"."""
+
+    search: str = option("circular", "noncircular", description="the shape of the surfaces searched")
+    surface: Surface | None = attrs.field(default=None, converter=as_surface)
+    slices: int = parameter(
+        at_least=4,
+        at_most=2000,
+        integer=True,
+        default=50,
+        description="slices, before breaks at corners and layers",
+    )
+    entry: Range | None = attrs.field(default=None, converter=_RANGE)  # type: ignore[misc]
+    exit: Range | None = attrs.field(default=None, converter=_RANGE)  # type: ignore[misc]
+    min_depth: float | None = parameter(
+        unit="m", at_least=0, default=None, description="least depth that a searched surface must reach"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        equilibrium = getattr(self, "equilibrium", None)
+        if equilibrium not in _EQUILIBRIA:
+            raise InputError(f"{self.label} declares an {unknown('equilibrium', equilibrium, _EQUILIBRIA)}")
+        bent = {"surface": isinstance(self.surface, Polyline), "search": self.search != "circular"}
+        if equilibrium == "moment" and any(bent.values()):
+            raise InputError(
+                f"{self.label} takes moments about a centre, so it needs a circle. "
+                "For other shapes use a method that balances forces, such as spencer",
+                max(bent, key=bent.__getitem__),
+            )
+        for key in ("entry", "exit", "min_depth") if self.surface else ():
+            if getattr(self, key) is not None:
+                raise InputError("limits a search, so it cannot be used with a given surface", key)
+        if bent["search"] and self.surface and not bent["surface"]:
+            raise InputError("cannot be noncircular when the given surface is a circle", "search")
+
+    @abstractmethod
+    def solve(self, slices: Slices) -> SliceSolution:
+        """Return F of every surface in the batch, with NaN where there is none. NumPy's warnings are silenced."""
+
+    def check(self, slope: Slope) -> None:
+        with np.errstate(all="ignore"):
+            self._prepare(slope)
+
+    def analyse(self, slope: Slope, water: PoreWater) -> StabilityResult:
+        with np.errstate(all="ignore"):
+            return self._analyse(self._prepare(slope), water, None)
+
+    def analyse_series(self, slope: Slope, waters: Iterable[PoreWater]) -> Iterator[StabilityResult]:
+        """Yield a result for each pore water. The whole section is searched each time, on grids that are cut once."""
+        with np.errstate(all="ignore"):
+            prepared = self._prepare(slope)
+        lowest = None
+        for water in waters:
+            with np.errstate(all="ignore"):
+                result = self._analyse(prepared, water, lowest)
+            yield result if lowest is None else attrs.evolve(result, details=_rounded(result.details))
+            lowest = min(result.factor_of_safety, np.inf if lowest is None else lowest)
+
+    def _prepare(self, slope: Slope) -> Search | list[Mass]:
+        """Do and check all that needs no pore water."""
+        if not isinstance(slope, Slope):
+            raise InputError(f"must be a uc.Slope, got {slope!r}", "slope")
+        _ = Frame(slope, 1).soils
+        if self.surface is not None:
+            return given_masses(slope, self.surface, self.slices)
+        left, right = slope.ground[[0, -1], 0]
+        for key, limits in (("entry", self.entry), ("exit", self.exit)):
+            if limits and (limits[1] < left or limits[0] > right):
+                raise InputError(
+                    f"{point_label(limits)} misses the ground, which runs from x = {left:g} to {right:g}", key
+                )
+        deepest = slope.ground[:, 1].max() - slope.base
+        if self.min_depth and self.min_depth >= deepest:
+            raise InputError(
+                f"must be below the section's depth of {deepest:g} m, got {self.min_depth:g}", "min_depth"
+            )
+        found = families(slope, self.exit, self.entry, self.min_depth or 0.0)
+        if not found:
+            raise InputError(
+                "must lie uphill of exit: a slide enters the ground above and leaves it below", "entry"
+            )
+        return Search(found, self.slices, circular=self.search == "circular")
+
+    def _analyse(
+        self, prepared: Search | list[Mass], water: PoreWater, lowest: float | None
+    ) -> StabilityResult:
+        """Analyse one pore water. `lowest` is the least F so far in a series, whose results keep fewer trials."""
+        if isinstance(prepared, list):
+            return self._on_given(prepared, water)
+        judge = Judge(self._solved, self.equilibrium, water)
+        outcome = prepared.run(judge)
+        if outcome.best is None:
+            raise self._nothing_found(judge)
+        result = self._on_mass(outcome.best.mass, water)
+        if isinstance(result, str):
+            raise ConvergenceError(
+                f"{self.label} could not repeat its solution on the critical surface: {result}"
+            )
+        size = (
+            _ALL_TRIALS
+            if lowest is None
+            else _SOME_TRIALS
+            if result.factor_of_safety < lowest
+            else _FEW_TRIALS
+        )
+        counts = {"surfaces_tried": judge.tried, "surfaces_rejected": judge.rejected}
+        if judge.lowest_rejected < result.factor_of_safety:
+            counts |= {"lowest_rejected": judge.lowest_rejected}  # type: ignore[dict-item]
+        return attrs.evolve(
+            result,
+            details={**result.details, **counts, "trials": thinned_trials(outcome, *size)},
+            warnings=[*search_cautions(outcome.best, judge), *result.warnings],
+        )
+
+    def _on_given(self, masses: list[Mass], water: PoreWater) -> StabilityResult:
+        answers = [self._on_mass(mass, water) for mass in masses]
+        results = [answer for answer in answers if not isinstance(answer, str)]
+        doubts = [answer for answer in answers if isinstance(answer, str) and answer != REASONS[1]]
+        if not results or (doubts and answers[0] is doubts[0]):
+            reason = next(iter(doubts), REASONS[1])
+            raise InputError(
+                f"{self.label} has no admissible solution on {self.surface}: {reason}", "surface"
+            )
+        return min(results, key=lambda result: result.factor_of_safety)
+
+    def _on_mass(self, mass: Mass, water: PoreWater) -> StabilityResult | str:
+        """Return the result on one surface, or the reason why there is none."""
+        slices = with_water(mass.frame, mass.slices, water)
+        solution = self._solved(slices)
+        if code := faults(slices, solution, self.equilibrium)[0]:
+            return REASONS[int(code)]
+        details = solution_details(mass, slices, solution, self.equilibrium)
+        cautions = solution_cautions(mass, slices, solution, self.equilibrium)
+        return StabilityResult(float(solution.factor[0]), outline(mass), details, cautions)
+
+    def _solved(self, slices: Slices) -> SliceSolution:
+        solution, count = self.solve(slices), slices.x.shape[1]
+        if not isinstance(solution, SliceSolution) or np.shape(solution.factor) != (count,):
+            raise InputError(
+                f"{self.label}.solve must return a uc.SliceSolution with one factor for each surface"
+            )
+        if np.shape(solution.inclination) not in ((), (count,), slices.side_x.shape):
+            raise InputError(
+                f"{self.label}.solve must give one inclination for each surface, or for each side"
+            )
+        return solution
+
+    def _nothing_found(self, judge: Judge) -> InputError:
+        if judge.rejected:
+            reason = REASONS[2 + int(judge.rejections[2:].argmax())]
+            return InputError(
+                f"{self.label} has no admissible solution on any surface tried. On most, {reason}"
+            )
+        return InputError(
+            "no surface that could slide fits between the ground and the base. Check entry, exit, min_depth and the crack"
+        )
+
+
+def _rounded(details: Any) -> Any:
+    """Round the tables of details to a thousandth, which keeps the JSON of a long series small."""
+    tables = {key: details[key] for key in ("slices", "interslice") if key in details}
+    return {
+        **details,
+        **{key: {name: column.round(3) for name, column in table.items()} for key, table in tables.items()},
+    }

@@ -1,0 +1,148 @@
+"""A section as seen by a mass that slides to the left, so that no later step need know the facing."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.section.polyline import Side, line_level
+from unsatcore.section.slope import Slope
+
+_SIDES: tuple[Side, Side] = ("left", "right")
+
+
+@attrs.frozen(eq=False)
+class Frame:
+    """A slope in coordinates whose x runs from exit to entry, with the ground's end and the base at zero.
+
+    `sign` is 1 where the mass slides to the section's left, and −1 where it slides to the right. A station
+    is a distance along the ground, which unlike x tells apart the points of a vertical face.
+    """
+
+    slope: Slope
+    sign: int
+
+    @cached_property
+    def hair(self) -> float:
+        """A length too small to matter."""
+        return 1e-7 * self.slope.height
+
+    @cached_property
+    def origin(self) -> float:
+        """The section's x at which this frame's x is zero."""
+        return float(self.slope.ground[0 if self.sign > 0 else -1, 0])
+
+    def from_section(self, line: FloatArray) -> FloatArray:
+        """Return a line of the section in this frame, from left to right."""
+        return np.asarray(((line - (self.origin, self.slope.base)) * (self.sign, 1))[:: self.sign])
+
+    def to_section(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return points of this frame in the section's coordinates."""
+        return self.origin + x if self.sign > 0 else self.origin - x, y + self.slope.base
+
+    @cached_property
+    def ground(self) -> FloatArray:
+        """The ground line."""
+        return self.from_section(self.slope.ground)
+
+    @cached_property
+    def stations(self) -> FloatArray:
+        """The station of each point of the ground."""
+        return np.append(0, np.cumsum(np.hypot(*np.diff(self.ground, axis=0).T)))
+
+    def ground_at(self, station: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return x and y of the ground at stations."""
+        x, y = self.ground.T
+        return np.interp(station, self.stations, x), np.interp(station, self.stations, y)
+
+    def station_at(self, x: FloatArray, side: Side) -> FloatArray:
+        """Return the station at x. `side` chooses the first or the last on a vertical face."""
+        return line_level(np.column_stack([self.ground[:, 0], self.stations]), x, side)
+
+    @cached_property
+    def corners(self) -> FloatArray:
+        """Every x at which a slice must break, whatever its surface."""
+        return np.asarray(((self.slope.corners - self.origin) * self.sign)[:: self.sign])
+
+    @cached_property
+    def boundaries(self) -> list[FloatArray]:
+        """The top of each layer but the first, not clipped to the ground."""
+        return [self._across(layer.top) for layer in self.slope.layers if layer.top is not None]
+
+    @cached_property
+    def water_table(self) -> FloatArray | None:
+        """The water table, across the whole section."""
+        return None if self.slope.water_table is None else self._across(self.slope.water_table)
+
+    @cached_property
+    def lines(self) -> list[FloatArray]:
+        """The lines at which a slice's base must break."""
+        return self.boundaries + ([] if self.water_table is None else [self.water_table])
+
+    @cached_property
+    def segments(self) -> FloatArray:
+        """The straight pieces of `lines`, as `segments_of` gives them."""
+        return np.concatenate([np.empty((5, 0, 1)), *map(segments_of, self.lines)], axis=1)
+
+    def _across(self, line: FloatArray) -> FloatArray:
+        local, width = self.from_section(line), self.ground[-1, 0]
+        inside = local[(local[:, 0] > 0) & (local[:, 0] < width)]
+        first, last = line_level(local, 0.0, "right"), line_level(local, width, "left")
+        return np.vstack([[0.0, float(first)], inside, [width, float(last)]])
+
+    @cached_property
+    def table_x(self) -> FloatArray:
+        """Each corner twice, so that a table against it can jump there."""
+        return np.repeat(self.corners, 2)
+
+    def _table(self, line: FloatArray) -> FloatArray:
+        return np.column_stack([line_level(line, self.corners, side) for side in _SIDES]).ravel()
+
+    @cached_property
+    def tops(self) -> FloatArray:
+        """The top of each layer at `table_x`, clipped to the ground."""
+        return np.minimum.accumulate([self._table(line) for line in (self.ground, *self.boundaries)], axis=0)
+
+    @cached_property
+    def gradient(self) -> FloatArray:
+        """The ground's dy/dx at `table_x`."""
+        rise = self.tops[0, 2::2] - self.tops[0, 1:-1:2]
+        return np.pad(np.repeat(rise / np.maximum(np.diff(self.corners), self.hair), 2), 1)
+
+    @cached_property
+    def pond(self) -> FloatArray | None:
+        """The pressure of standing water at `table_x`, or None if there is none."""
+        if self.water_table is None or not self.slope.has_standing_water:
+            return None
+        depth = np.maximum(self._table(self.water_table) - self.tops[0], 0)
+        return np.asarray(self.slope.unit_weight_of_water * depth)
+
+    @cached_property
+    def surcharge(self) -> FloatArray | None:
+        """The pressure of all loads at `table_x`, or None if there are none."""
+        total = np.zeros(self.table_x.size)
+        for load in self.slope.loads:
+            (start, first), (end, last) = sorted(
+                ((x - self.origin) * self.sign, pressure)
+                for x, pressure in zip(load.x, load.pressure, strict=True)
+            )
+            total += self._table(np.array([[start, 0], [start, first], [end, last], [end, 0]]))
+        return total if self.slope.loads else None
+
+    @cached_property
+    def soils(self) -> FloatArray:
+        """Unit weight, c′ and tan φ′ (first axis) of each layer."""
+        soils = [layer.soil for layer in self.slope.layers]
+        rows = [
+            (soil.need("unit_weight", "stability"), soil.need("cohesion", "strength"), soil.tan_friction)
+            for soil in soils
+        ]
+        return np.array(rows).T.copy()
+
+
+def segments_of(line: FloatArray) -> FloatArray:
+    """Return x and y of the start, the unit direction and the length of each piece, shaped (5, pieces, 1)."""
+    run, rise = np.diff(line, axis=0).T
+    length = np.hypot(run, rise)
+    return np.array([*line[:-1].T, run / length, rise / length, length])[:, run > 0, None]

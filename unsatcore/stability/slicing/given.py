@@ -1,0 +1,169 @@
+"""Find the masses that a given surface cuts from a section, or say why it cuts none."""
+
+from itertools import pairwise
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import InputError
+from unsatcore.section.polyline import crossings, line_level, point_label
+from unsatcore.section.slope import Slope
+from unsatcore.stability.slicing.cutting import Arcs, Mass, cut_arcs, cut_polylines
+from unsatcore.stability.slicing.frame import Frame, segments_of
+from unsatcore.stability.surfaces import Circle, Surface
+
+# Surfaces are copied from drawings and tables, so points this close, as a share of the height, count as met.
+_TOUCHING = 1e-3
+_ON_GROUND = 5e-3
+
+
+@attrs.frozen(eq=False)
+class _Trace:
+    """A given surface in a frame: a circle as an arc over its whole width, or else a line."""
+
+    frame: Frame
+    arc: Arcs | None
+    line: FloatArray
+
+    def level(self, x: FloatArray) -> FloatArray:
+        return line_level(self.line, x) if self.arc is None else self.arc.level(x)
+
+    def meets(self, other: FloatArray) -> FloatArray:
+        """Return each x at which the surface crosses a line, and those of the corners of both."""
+        found = (
+            crossings(self.line, other)
+            if self.arc is None
+            else self.arc.crossings(segments_of(other)).ravel()
+        )
+        x = np.sort(np.concatenate([found, self.line[:, 0], other[:, 0]]))
+        x = x[(x >= max(self.line[0, 0], 0)) & (x <= min(self.line[-1, 0], other[-1, 0]))]
+        return x[np.diff(x, prepend=-np.inf) > self.frame.hair]
+
+    def depth(self, x: FloatArray) -> FloatArray:
+        """Return the depth below the ground; at a vertical face, below its foot."""
+        ground = self.frame.ground
+        return np.asarray(
+            np.minimum(line_level(ground, x, "left"), line_level(ground, x, "right")) - self.level(x)
+        )
+
+    def label(self, x: float) -> str:
+        at = np.array([x])
+        return point_label(np.round(np.ravel(self.frame.to_section(at, self.level(at))), 3))
+
+    def mass(self, start: float, end: float, count: int, crack: float) -> Mass:
+        if self.arc is None:
+            inner = self.line[:, 0][
+                (self.line[:, 0] > start + self.frame.hair) & (self.line[:, 0] < end - self.frame.hair)
+            ]
+            x = np.concatenate([[start], inner, [end]])[:, None]
+            return Mass(self.frame, cut_polylines(self.frame, x, self.level(x), count, crack), crack)
+        arc = attrs.evolve(self.arc, start=np.array([start]), end=np.array([end]))
+        return Mass(self.frame, cut_arcs(self.frame, arc, count, crack), crack, arc)
+
+
+def given_masses(slope: Slope, surface: Surface, count: int) -> list[Mass]:
+    """Return the masses above a surface, largest first, each in the frame in which it slides."""
+    forward, backward = (_trace(Frame(slope, sign), surface) for sign in (1, -1))
+    width, masses, refusals = forward.frame.ground[-1, 0], [], []
+    for start, end, whole in _spans(forward, surface):
+        slices = forward.mass(start, end, count, 0.0).slices
+        # An earthquake pushes whichever way the mass slides, so it has no say in which that is.
+        calm = attrs.evolve(slices, horizontal=slices.horizontal - slope.kh * slices.weight)
+        if forward.arc is None:
+            drive = calm.driving_force[0]
+        else:
+            drive = (
+                calm.driving_moment[0]
+                + slope.kh * (slices.weight * slices.height).sum() / 2 / forward.arc.radius[0]
+            )
+        trace, span = (forward, (start, end)) if drive >= 0 else (backward, (width - end, width - start))
+        try:
+            masses.append(_checked_mass(trace, surface, *span, count))
+        except InputError as error:
+            refusals.append((whole, error))
+    if refusals and (not masses or refusals[0][0]):
+        raise refusals[0][1]
+    return sorted(masses, key=lambda mass: -float(mass.slices.weight.sum()))
+
+
+def _trace(frame: Frame, surface: Surface) -> _Trace:
+    if isinstance(surface, Circle):
+        (x, y), radius = frame.from_section(np.array([surface.centre]))[0], surface.radius
+        arc = Arcs(*np.array([[x], [y], [radius], [x - radius], [x + radius]]))
+        return _Trace(frame, arc, np.array([[x - radius, y], [x + radius, y]]))
+    line = frame.from_section(np.array(surface.points))
+    sloping = np.flatnonzero(np.diff(line[:, 0]) > 0)
+    if (upright := np.flatnonzero(np.diff(sloping) > 1)).size:
+        where = point_label(np.ravel(frame.to_section(*line[sloping[upright[0]] + 1])))
+        raise InputError(f"is vertical at {where}. Only its upper end may be, as a tension crack", "surface")
+    return _Trace(frame, None, line[sloping[0] : sloping[-1] + 2])
+
+
+def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float, bool]]:
+    """Return the stretches in the ground, widest first, and whether a fault in each condemns the surface."""
+    frame = trace.frame
+    x = trace.meets(frame.ground)
+    buried = np.concatenate([[False], trace.depth((x[1:] + x[:-1]) / 2) > frame.hair, [False]])
+    spans = x[np.flatnonzero(np.diff(buried))].reshape(-1, 2).tolist()
+    if not spans:
+        left, right = frame.slope.ground[[0, -1]]
+        raise InputError(
+            f"{surface} misses the ground, which runs from {point_label(left)} to {point_label(right)}",
+            "surface",
+        )
+    # A circle through a toe may leave the ground there, though it would go on below the level in front.
+    touched = x[np.abs(trace.depth(x)) < _TOUCHING * frame.slope.height]
+    found = []
+    for start, end in spans:
+        toes = [
+            toe for toe in touched.tolist() if start < toe < end and np.isclose(toe, frame.ground[:, 0]).any()
+        ]
+        stops = [start, *toes, end]
+        found += [(*span, True) for span in pairwise(stops)] + ([(start, end, False)] if toes else [])
+    drop = [abs(float(np.diff(trace.level(np.array(span[:2])))[0])) for span in found]
+    return [
+        span for _, span in sorted(zip(drop, found, strict=True), key=lambda pair: (not pair[1][2], -pair[0]))
+    ]
+
+
+def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, count: int) -> Mass:
+    frame, slope = trace.frame, trace.frame.slope
+    crack, tolerance = _drawn_crack(trace, surface, end), _ON_GROUND * slope.height
+    if slope.crack and slope.crack.depth > crack + frame.hair:
+        x = trace.meets(frame.ground - (0, slope.crack.depth))
+        x = x[(x > start + frame.hair) & (x <= end + frame.hair)]
+        deep = x[line_level(frame.ground, x, "left") - trace.level(x) >= slope.crack.depth - 10 * frame.hair]
+        if deep.size and not (
+            deep[-1] > end - frame.hair and trace.depth(deep[-1:])[0] > slope.crack.depth + tolerance
+        ):
+            end = float(deep[-1])
+            crack = float((line_level(frame.ground, end, "left") - trace.level(deep[-1:]))[0])
+    for at in (start,) if crack else (start, end):
+        if trace.depth(np.array([at]))[0] > tolerance:
+            raise InputError(_buried_end(trace, surface, at), "surface")
+    mass = trace.mass(start, end, count, crack)
+    x = np.clip(trace.line[:, 0] if trace.arc is None else trace.arc.centre_x, start, end)
+    if trace.level(x).min() < -_TOUCHING * slope.height:
+        lowest = trace.label(x[trace.level(x).argmin()])
+        raise InputError(f"{surface} reaches {lowest}, below the base at y = {slope.base:g}", "surface")
+    return mass
+
+
+def _drawn_crack(trace: _Trace, surface: Surface, end: float) -> float:
+    """Return the depth of the vertical piece with which a line rises to the ground at its entry, if it does."""
+    if isinstance(surface, Circle):
+        return 0.0
+    frame = trace.frame
+    x, y = frame.from_section(np.array(surface.points))[-1]
+    ground = float(line_level(frame.ground, x, "left"))
+    reaches = abs(x - end) <= frame.hair and y >= ground - _ON_GROUND * frame.slope.height
+    return max(ground - float(trace.line[-1, 1]), 0.0) if reaches and y > trace.line[-1, 1] else 0.0
+
+
+def _buried_end(trace: _Trace, surface: Surface, x: float) -> str:
+    if min(x, trace.frame.ground[-1, 0] - x) <= trace.frame.hair:
+        return f"{surface} leaves the side of the section at {trace.label(x)}. Extend the ground"
+    if isinstance(surface, Circle):
+        return f"{surface} is still in the ground at {trace.label(x)}, where it starts to overhang. Raise its centre"
+    return f"ends in the ground at {trace.label(x)}. Both ends must reach the ground"

@@ -1,0 +1,155 @@
+"""What a method of slices is given, and what it gives back."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+
+_NO_STRENGTH = 1e-4
+_TOLERANCE = 1e-7
+_MOST_ITERATIONS = 30
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Slices:
+    """The slices of many slip surfaces, as arrays of shape (slices, surfaces), for one metre of slope.
+
+    A value for each surface, such as F, broadcasts against them, and `.sum(axis=0)` sums over a surface.
+    Every mass slides to the left: the first slice is at the exit, and α is positive where the base rises
+    to the right. Surfaces with fewer slices than others are padded with level ones of no width or force.
+    """
+
+    side_x: FloatArray
+    """x of the slices' sides, of which there is one more than slices."""
+    side_y: FloatArray
+    """y of the slip surface at each side."""
+    x: FloatArray
+    """x of the middle of the base."""
+    y: FloatArray
+    """y of the middle of the base."""
+    width: FloatArray
+    height: FloatArray
+    length: FloatArray
+    """The length l of the base."""
+    sin: FloatArray
+    """sin α of the base."""
+    cos: FloatArray
+    """cos α of the base."""
+    weight: FloatArray
+    """The weight of the soil alone."""
+    vertical: FloatArray
+    """The downward force V of soil, surcharge and standing water."""
+    horizontal: FloatArray
+    """The force H, in the direction of sliding, of an earthquake and of water on the ground or in a crack."""
+    moment: FloatArray
+    """The anticlockwise moment of V and H about the middle of the base."""
+    layer: np.ndarray
+    """The index of the layer at the base."""
+    cohesion: FloatArray
+    tan_friction: FloatArray
+    suction_stress: FloatArray
+    """σs on the base, which is the pore pressure below the water table."""
+    radius: FloatArray | None
+    """The radius of each surface, or None if they are not circles."""
+
+    @cached_property
+    def intercept(self) -> FloatArray:
+        """(c′ − σs tan φ′) l, so that a base with the total normal force N has the strength this + N tan φ′.
+
+        Pore pressure counts only until it leaves the slice, under its own load, with no strength.
+        """
+        intercept = (self.cohesion - self.suction_stress * self.tan_friction) * self.length
+        return np.asarray(np.maximum(intercept, -self.vertical * self.tan_friction / self.cos))
+
+    @cached_property
+    def load_along(self) -> FloatArray:
+        """V sin α + H cos α, the load down the base."""
+        return self.vertical * self.sin + self.horizontal * self.cos
+
+    @cached_property
+    def load_across(self) -> FloatArray:
+        """V cos α − H sin α, the load onto the base."""
+        return self.vertical * self.cos - self.horizontal * self.sin
+
+    @cached_property
+    def driving_force(self) -> FloatArray:
+        """Σ(V tan α + H) of each surface."""
+        return np.asarray((self.load_along / self.cos).sum(axis=0))
+
+    @cached_property
+    def driving_moment(self) -> FloatArray:
+        """The moment of all loads about the centre of each circle, divided by its radius."""
+        if self.radius is None:
+            raise TypeError('only circles have a centre. Set equilibrium = "moment" to be given no others')
+        return np.asarray(self.load_along.sum(axis=0) - self.moment.sum(axis=0) / self.radius)
+
+    @cached_property
+    def _friction_sin(self) -> FloatArray:
+        return self.tan_friction * self.sin
+
+    def m_alpha(self, factor: FloatArray, inclination: FloatArray | float | None = None) -> FloatArray:
+        """Return cos α + sin α tan φ′/F, or m(α − θ)/cos θ for interslice forces at tan θ = `inclination`."""
+        mobilised = 1 / factor
+        level = self.cos + self._friction_sin * mobilised
+        if inclination is None:
+            return level
+        return level + inclination * (self.sin - self.tan_friction * self.cos * mobilised)
+
+    def thrust(self, factor: FloatArray, inclination: FloatArray | float = 0.0) -> FloatArray:
+        """Return the horizontal force E on each side that keeps every slice in equilibrium, from 0 at the exit.
+
+        `inclination` is tan θ on the sides. The last row is what is left unbalanced at the entry.
+        """
+        surplus = (self.intercept + self.load_across * self.tan_friction) / factor - self.load_along
+        thrust = np.zeros(self.side_x.shape)
+        if np.ndim(inclination) < 2:
+            np.cumsum(surplus / self.m_alpha(factor, inclination), axis=0, out=thrust[1:])
+            return thrust
+        sides = np.broadcast_to(inclination, thrust.shape)
+        right = self.m_alpha(factor, sides[1:])
+        carried = np.cumprod(self.m_alpha(factor, sides[:-1]) / right, axis=0)
+        thrust[1:] = carried * np.cumsum(surplus / (right * carried), axis=0)
+        return thrust
+
+    def normal_force(self, factor: FloatArray, inclination: FloatArray | float | None) -> FloatArray:
+        """Return the total normal force N on each base. With no `inclination` the sides carry nothing."""
+        if inclination is None:
+            return self.load_across
+        thrust = self.thrust(factor, inclination)
+        shear = inclination * thrust
+        return self.load_across + (thrust[:-1] - thrust[1:]) * self.sin - (shear[:-1] - shear[1:]) * self.cos
+
+    def iterate(self, formula: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        """Solve F = formula(F) for each surface, above the F at which an m_alpha is zero; NaN if that fails."""
+        pole = np.maximum((-self._friction_sin / self.cos).max(axis=0), 0)
+        floor = pole + _NO_STRENGTH
+        # F / formula(F) is nearly straight in F, so secants close in on 1 in a few steps.
+        before = 1 + 2 * pole
+        first = formula(before)
+        last_gap = before / first - 1
+        factor = np.where(first > 0, np.maximum(first, (floor + before) / 2 - 0.49), np.nan)
+        for _ in range(_MOST_ITERATIONS):
+            gap = factor / formula(factor) - 1
+            going = (np.abs(gap) > _TOLERANCE) & (factor > 1.5 * _NO_STRENGTH)
+            if not going.any():
+                break
+            secant = factor - gap * (factor - before) / (gap - last_gap)
+            ahead = np.maximum(secant, floor + 0.05 * (factor - floor))
+            before, last_gap, factor = factor, gap, np.where(going, ahead, factor)
+        spent = (factor <= 1.5 * _NO_STRENGTH) | ((first == 0) & ~np.signbit(first))
+        return np.where(spent, 0.0, np.where(np.abs(gap) <= _TOLERANCE, factor, np.nan))
+
+
+@attrs.frozen(eq=False)
+class SliceSolution:
+    """What a method found on each surface of a `Slices`."""
+
+    factor: FloatArray
+    """F of each surface, and NaN where there is none."""
+    inclination: FloatArray | float | None = None
+    """tan θ of the interslice forces: one for each surface or for each side, or None if they are ignored."""
+    estimate: FloatArray | None = None
+    """F by a simpler method, with which a search judges whether the surfaces that it rejects matter."""

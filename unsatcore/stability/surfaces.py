@@ -1,0 +1,63 @@
+"""Slip surfaces that a user gives."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import attrs
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import as_finite
+from unsatcore.base.errors import InputError, under_key
+from unsatcore.base.parameters import build, parameter, refuse_unknown_keys
+from unsatcore.section.polyline import as_polyline, point_label
+
+
+def _centre(point: ArrayLike) -> tuple[float, float]:
+    pair = as_finite(point, "centre", "m")
+    if pair.shape != (2,):
+        raise InputError(f"must be one point, as in [36.6, 27.4], got {point!r}", "centre")
+    return float(pair[0]), float(pair[1])
+
+
+def _points(points: ArrayLike) -> tuple[tuple[float, float], ...]:
+    return tuple((x, y) for x, y in as_polyline(points, "points").tolist())
+
+
+@attrs.frozen
+class Circle:
+    """A circular slip surface. The part of its lower half that lies in the ground is used."""
+
+    centre: tuple[float, float] = attrs.field(converter=_centre)
+    radius: float = parameter(unit="m", above=0, at_most=1e8)
+
+    def __str__(self) -> str:
+        return f"the circle of radius {self.radius:g} m about {point_label(self.centre)}"
+
+
+@attrs.frozen
+class Polyline:
+    """A slip surface of straight pieces, whose ends lie on or above the ground."""
+
+    points: tuple[tuple[float, float], ...] = attrs.field(converter=_points)
+
+    def __str__(self) -> str:
+        return f"the line from {point_label(self.points[0])} to {point_label(self.points[-1])}"
+
+
+Surface: TypeAlias = Circle | Polyline
+
+
+def as_surface(given: object) -> Surface | None:
+    """Read a surface from a case file's table, or pass a typed one through."""
+    if given is None or isinstance(given, Surface):
+        return given
+    with under_key("surface"):
+        if isinstance(given, Mapping):
+            refuse_unknown_keys(given, ("centre", "radius", "points"))
+            if "points" not in given and given:
+                return build(Circle, given)
+            if len(given) == 1:
+                return build(Polyline, given)
+        raise InputError(
+            f"must be either {{ centre = [x, y], radius = r }} or {{ points = [[x, y], ...] }}, got {given!r}"
+        )
