@@ -44,7 +44,7 @@ class Mualem(_PoreModel):
     order = 1
     power = 2
 
-    tortuosity: float = uc.parameter(at_least=-2, default=0.5, description="the exponent l")
+    tortuosity: float = uc.parameter(at_least=-2, default=0.5, search=(-2, 20), description="the exponent l")
 
 
 @attrs.frozen
@@ -56,7 +56,7 @@ class Burdine(_PoreModel):
     order = 2
     power = 1
 
-    tortuosity: float = uc.parameter(at_least=-1, default=2.0, description="the exponent l")
+    tortuosity: float = uc.parameter(at_least=-1, default=2.0, search=(-1, 20), description="the exponent l")
 
 
 @attrs.frozen

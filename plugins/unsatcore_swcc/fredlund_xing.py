@@ -21,8 +21,8 @@ class FredlundXing(uc.SWCC):
     equation = "Se = [ln(e + (ψ/α)^n)]^−m"
 
     alpha: float = uc.parameter(unit="kPa", above=0, description="suction scale")
-    n: float = uc.parameter(above=0, description="steepness")
-    m: float = uc.parameter(above=0, description="shape of the dry end")
+    n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
+    m: float = uc.parameter(above=0, search=(0.005, 100), description="shape of the dry end")
 
     def _log_power(self, suction: FloatArray) -> FloatArray:
         """Return t such that ln(e + (ψ/α)ⁿ) = 1 + ln(1 + e^t)."""

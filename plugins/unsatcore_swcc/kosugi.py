@@ -24,7 +24,7 @@ class Kosugi(uc.SWCC):
     air_entry_formula_is_exact = True
 
     alpha: float = uc.parameter(unit="kPa", above=0, description="suction at Se = ½")
-    n: float = uc.parameter(above=0, description="standard deviation of ln ψ")
+    n: float = uc.parameter(above=0, search=(0.02, 30), description="standard deviation of ln ψ")
 
     def _score(self, suction: FloatArray) -> FloatArray:
         return (np.log(suction) - math.log(self.alpha)) / self.n

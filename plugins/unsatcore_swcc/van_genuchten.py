@@ -19,8 +19,10 @@ class VanGenuchten(Sigmoid):
     equation = "Se = [1 + (αψ)^n]^−m"
 
     alpha: float = uc.parameter(unit="1/kPa", above=0, description="inverse of the suction scale")
-    n: float = uc.parameter(above=0, description="steepness")
-    m: float | None = uc.parameter(above=0, default=None, description="asymmetry; 1 − 1/n if not given")
+    n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
+    m: float | None = uc.parameter(
+        above=0, default=None, search=(0.001, 100), description="asymmetry; 1 − 1/n if not given"
+    )
     mualem_excess: float | None = uc.parameter(default=None, description="K in m = K + 1 − 1/n")
     burdine_excess: float | None = uc.parameter(default=None, description="K in m = K + 1 − 2/n")
 
@@ -52,7 +54,7 @@ class Mualem(Sigmoid):
     equation = "Se = [1 + (αψ)^n]^−(1 − 1/n)"
 
     alpha: float = uc.parameter(unit="1/kPa", above=0, description="inverse of the suction scale")
-    n: float = uc.parameter(above=1, description="steepness")
+    n: float = uc.parameter(above=1, search=(1.002, 50), description="steepness")
 
     def shape(self) -> tuple[float, float, float]:
         return -math.log(self.alpha), self.n, 1 - 1 / self.n
@@ -66,7 +68,7 @@ class Burdine(Sigmoid):
     equation = "Se = [1 + (αψ)^n]^−(1 − 2/n)"
 
     alpha: float = uc.parameter(unit="1/kPa", above=0, description="inverse of the suction scale")
-    n: float = uc.parameter(above=2, description="steepness")
+    n: float = uc.parameter(above=2, search=(2.002, 50), description="steepness")
 
     def shape(self) -> tuple[float, float, float]:
         return -math.log(self.alpha), self.n, 1 - 2 / self.n
@@ -80,7 +82,7 @@ class Gardner(Sigmoid):
     equation = "Se = 1 / (1 + α ψ^n)"
 
     alpha: float = uc.parameter(unit="kPa^-n", above=0, description="scale")
-    n: float = uc.parameter(above=0, description="steepness")
+    n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
 
     def shape(self) -> tuple[float, float, float]:
         return -math.log(self.alpha) / self.n, self.n, 1.0
@@ -94,7 +96,7 @@ class Brutsaert(Sigmoid):
     equation = "Se = 1 / [1 + (ψ/α)^n]"
 
     alpha: float = uc.parameter(unit="kPa", above=0, description="suction at Se = ½")
-    n: float = uc.parameter(above=0, description="steepness")
+    n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
 
     def shape(self) -> tuple[float, float, float]:
         return math.log(self.alpha), self.n, 1.0

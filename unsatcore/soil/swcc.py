@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,6 +70,10 @@ class SWCC(Model):
     def wet_exponent(self) -> float:
         """Return p in 1 − Se ∝ ψ^p as ψ → 0: zero for a jump, very large for a true entry suction."""
         return estimated_wet_exponent(self)
+
+    def standard_form(self) -> Self:
+        """Return the same curve in the form that a fit reports, if several sets of parameters describe it."""
+        return self
 
     def saturation(self, suction: ArrayLike) -> Numbers:
         """Return the effective saturation Se, which is 1 at and below the water table."""

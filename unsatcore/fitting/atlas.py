@@ -1,0 +1,102 @@
+"""Starting points for a search: many shapes of one model, tabulated once and compared with any data."""
+
+from functools import lru_cache
+from typing import Any
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import InputError
+from unsatcore.fitting.contents import Contents
+from unsatcore.fitting.coordinates import UNUSABLE, Space
+from unsatcore.fitting.points import Points
+from unsatcore.soil.swcc import SWCC
+
+_STEP = 0.1
+_LOG_SUCTIONS = np.arange(np.log(1e-4), np.log(1e7), _STEP)
+_SHAPES = (1, 128, 1024, 2048, 4096)
+_MOST_POINTS = 200
+
+
+def spread_positions(space: Space[Any], count: int) -> tuple[FloatArray, FloatArray]:
+    """Return points spread evenly over the unit cube, and the same over the likely range of a space."""
+    size, ratio = len(space.coordinates), 2.0
+    # Steps of the powers of the generalised golden ratio leave no large gap in any projection.
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (size + 1))
+    cube = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, size + 1))) % 1
+    low, high = np.array([each.likely for each in space.coordinates]).reshape(size, 2).T
+    return cube, low + cube * (high - low)
+
+
+@attrs.frozen(eq=False)
+class Atlas:
+    """The Se of many curves, one to a column, on a grid of ln ψ."""
+
+    cube: FloatArray
+    positions: FloatArray
+    table: FloatArray
+    kinked: bool
+
+    def at(self, suction: FloatArray) -> FloatArray:
+        """Return every curve's Se at these suctions."""
+        place = np.clip((np.log(suction + 1e-300) - _LOG_SUCTIONS[0]) / _STEP, 0, _LOG_SUCTIONS.size - 1.001)
+        node = place.astype(int)
+        wetter = self.table[node]
+        saturation: FloatArray = wetter + (place - node)[:, None] * (self.table[node + 1] - wetter)
+        saturation[suction == 0] = 1
+        return saturation
+
+
+def _tabulate(space: Space[SWCC]) -> Atlas:
+    cube, positions = spread_positions(space, _SHAPES[min(len(space.coordinates), len(_SHAPES) - 1)])
+    suction, table = np.exp(_LOG_SUCTIONS), np.full((len(cube), _LOG_SUCTIONS.size), np.nan)
+    reason = "its Se does not lie between 0 and 1"
+    for row, position in zip(table, positions.tolist(), strict=True):
+        try:
+            row[:] = space.build(position).saturation_formula(suction.copy())
+        except UNUSABLE as error:
+            reason = str(error)
+    usable = (np.abs(table - 0.5) < 0.5 + 1e-9).all(axis=1)
+    if not usable.any():
+        raise InputError(f"no {space.model.__name__} curve could be built: {reason}")
+    table = table[usable]
+    kinked = ((table[:, :-1] == 1) & (table[:, 1:] < 1 - 1e-4)).any(axis=1).mean() > 0.5
+    return Atlas(cube[usable].T.copy(), positions[usable], table.T.copy(), bool(kinked))
+
+
+atlas_of = lru_cache(maxsize=32)(_tabulate)
+
+
+def _thinned(points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Average a long record over the cells of the grid."""
+    if len(points) <= _MOST_POINTS:
+        return points.suction, points.values, points.shares
+    cells = np.unique(np.round(np.log(points.suction + 1e-300) / _STEP), return_inverse=True)[1]
+    shares = np.bincount(cells, points.shares).astype(float)
+    suction, theta = (
+        np.bincount(cells, points.shares * each) / shares for each in (points.suction, points.values)
+    )
+    return suction, theta, shares
+
+
+def starts(space: Space[SWCC], points: Points, contents: Contents, count: int) -> list[list[float]]:
+    """Return the shapes that suit the points best, no two of them close together."""
+    atlas = atlas_of(space)
+    suction, theta, shares = _thinned(points)
+    saturation = atlas.at(suction)
+    driest, span = contents.solve(saturation, theta, shares)
+    costs = shares.dot((driest + span * saturation - theta[:, None]) ** 2)
+    chosen, remaining = [], costs.copy()
+    reach = (0.06 * max(len(space.coordinates) - 1, 1)) ** 2
+    while len(chosen) < count and remaining.min() < np.inf:
+        best = int(remaining.argmin())
+        chosen.append(best)
+        remaining[((atlas.cube - atlas.cube[:, best, None]) ** 2).sum(axis=0) < reach] = np.inf
+    if atlas.kinked:
+        # Each gap between points in which the kink can lie has a minimum of its own.
+        order = np.argsort(costs)
+        firsts = np.unique((saturation == 1).sum(axis=0)[order], return_index=True)[1]
+        chosen += [index for index in order[np.sort(firsts)[:12]].tolist() if index not in chosen]
+    return atlas.positions[chosen].tolist()  # type: ignore[no-any-return]

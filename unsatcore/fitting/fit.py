@@ -1,0 +1,272 @@
+"""A fitted curve, with what can be said of its quality."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from unsatcore.base.arrays import FloatArray, Numbers, as_finite, plain, scalar_or_array
+from unsatcore.base.display import html_table, value_label
+from unsatcore.base.errors import InputError
+from unsatcore.base.parameters import build, fields_of, spec_of
+from unsatcore.fitting import diagnosis
+from unsatcore.fitting.coordinates import UNUSABLE
+from unsatcore.fitting.problem import HCF_PREFIX, LEAST_SCATTER
+from unsatcore.fitting.uncertainty import Optimum, Uncertainty
+from unsatcore.plots import fits
+from unsatcore.soil.evaluation import as_suctions
+from unsatcore.soil.hcf import HCF
+from unsatcore.soil.soil import Soil
+from unsatcore.soil.swcc import SWCC
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_EXACT = 1e-8
+"""Misfits below this are rounding, and must not decide between models."""
+
+
+@attrs.frozen(eq=False, repr=False)
+class CurveFit:
+    """What every fitted retention curve offers, whatever was measured."""
+
+    _optimum: Optimum
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return Uncertainty.at(self._optimum)
+
+    @cached_property
+    def swcc(self) -> SWCC:
+        """The fitted curve."""
+        return self._optimum.curve(self._optimum.variables)
+
+    @property
+    def model(self) -> str:
+        """The name of the curve's model."""
+        return self.swcc.label
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The parameters that were fitted. Those of an HCF begin with "hcf."."""
+        return tuple(self._optimum.problem.free)
+
+    @cached_property
+    def aicc(self) -> float:
+        """N ln(mean square misfit) + 2p + 2p(p + 1)/(N − p − 1), and infinity unless N > p + 1."""
+        problem, squares = self._optimum.problem, self._optimum.mean_squares()
+        size, spare = len(problem.free), problem.count - len(problem.free) - 1
+        if spare < 1:
+            return math.inf
+        if problem.conduction:
+            counts = (len(problem.points), len(problem.conduction.points))
+            terms = zip(counts, squares, LEAST_SCATTER, strict=True)
+            misfit = sum(count * math.log(square + floor**2) for count, square, floor in terms)
+        else:
+            misfit = problem.count * math.log(max(squares[0], _EXACT**2))
+        return misfit + 2 * size + 2 * size * (size + 1) / spare
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """The standard error of each free parameter, in its unit. It is infinite where the data give none."""
+        errors = self._uncertainty.errors(self._optimum.slopes(self._optimum.parameters))
+        return dict(zip(self.free, errors.tolist(), strict=True))
+
+    @property
+    def correlations(self) -> dict[str, dict[str, float]]:
+        """The correlation between each two free parameters, as in `correlations["alpha"]["n"]`."""
+        rows = zip(self.free, self._uncertainty.correlations().tolist(), strict=True)
+        return {name: dict(zip(self.free, row, strict=True)) for name, row in rows}
+
+    @cached_property
+    def air_entry(self) -> float:
+        """The air-entry value in kPa, or NaN if the curve has none."""
+        try:
+            return self.swcc.air_entry()
+        except UNUSABLE:
+            return math.nan
+
+    @cached_property
+    def air_entry_interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of the air-entry value in kPa, if the model is the right one."""
+        if not 0 < self.air_entry < math.inf:
+            return 0.0, math.inf
+        optimum = self._optimum
+        # The step is long because many curves find their air entry numerically.
+        gradient = optimum.slopes(lambda at: np.array([math.log(optimum.curve(at).air_entry())]), 1e-3)
+        reach = float(self._uncertainty.reach(gradient, 0.95)[0])
+        factor = math.exp(reach) if reach < 100 else math.inf
+        return self.air_entry / factor, self.air_entry * factor
+
+    def _rows(self, values: dict[str, tuple[Any, str]]) -> list[tuple[str, str]]:
+        errors = self.standard_errors
+        return [(name, _estimate(value, errors.get(name), unit)) for name, (value, unit) in values.items()]
+
+
+def _estimate(value: Any, error: float | None, unit: str) -> str:
+    if error is None:
+        return f"{value_label(value, unit)} (held)"
+    if math.isinf(error):
+        return f"{value_label(value, unit)} (not determined)"
+    return f"{value_label(value)} ± {value_label(float(f'{error:.2g}'), unit)}"
+
+
+def with_units(model: SWCC | HCF, prefix: str = "") -> dict[str, tuple[Any, str]]:
+    """Return the value and the unit of each parameter."""
+    specs = {name: spec_of(field) for name, field in fields_of(type(model)).items()}
+    return {
+        prefix + name: (value, spec.unit if (spec := specs[name]) else "")
+        for name, value in model.parameters.items()
+    }
+
+
+def interval_label(interval: tuple[float, float]) -> str:
+    """Write a range of suctions."""
+    low, high = (value_label(float(f"{end:.3g}")) for end in interval)
+    return f"{low} to {high} kPa" if math.isfinite(interval[1]) else "not determined"
+
+
+@attrs.frozen(eq=False, repr=False)
+class Fit(CurveFit):
+    """A retention curve fitted to water contents, and perhaps to conductivities. `uc.fit_swcc` makes it."""
+
+    _least_misfit: float
+    _remarks: tuple[str, ...] = ()
+
+    @property
+    def suction(self) -> FloatArray:
+        """The suctions of the points that were used, in kPa."""
+        return self._optimum.problem.points.suction
+
+    @property
+    def theta(self) -> FloatArray:
+        """The measured water contents."""
+        return self._optimum.problem.points.values
+
+    @property
+    def conductivity(self) -> tuple[FloatArray, FloatArray] | None:
+        """The suctions and the measured conductivities in m/s, if there are any."""
+        conduction = self._optimum.problem.conduction
+        return (conduction.points.suction, conduction.points.values) if conduction else None
+
+    @property
+    def theta_s(self) -> float:
+        """The saturated water content."""
+        return self._optimum.linear["theta_s"]
+
+    @property
+    def theta_r(self) -> float:
+        """The residual water content."""
+        return self._optimum.linear["theta_r"]
+
+    @property
+    def ks(self) -> float | None:
+        """The saturated conductivity in m/s, if conductivities were fitted."""
+        return self._optimum.linear.get("ks")
+
+    @property
+    def hcf(self) -> HCF | None:
+        """The conductivity function, if conductivities were fitted."""
+        problem = self._optimum.problem
+        position = problem.split(self._optimum.position)[1]
+        return problem.conduction.space.build(position) if problem.conduction else None
+
+    @property
+    def rmse(self) -> float:
+        """The root mean square misfit in θ, with no weights."""
+        return math.sqrt(np.mean((self.water_content(self.suction) - self.theta) ** 2))
+
+    @property
+    def conductivity_rmse(self) -> float | None:
+        """The root mean square misfit in log₁₀ k, if conductivities were fitted."""
+        return math.sqrt(self._optimum.mean_squares()[1]) / math.log(10) if self.conductivity else None
+
+    @cached_property
+    def _faults(self) -> list[str]:
+        return [
+            *diagnosis.parameter_faults(self._uncertainty),
+            *diagnosis.air_entry_faults(self._optimum, self.air_entry),
+            *diagnosis.misfit_faults(math.sqrt(self._optimum.mean_squares()[0]), float(np.ptp(self.theta))),
+        ]
+
+    @property
+    def degenerate(self) -> bool:
+        """Whether a parameter or the air entry is not set by the data, or the curve misses the points."""
+        return bool(self._faults)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why the fit is degenerate, and whatever else deserves a look."""
+        return [*self._faults, *diagnosis.remarks(self._optimum, self._least_misfit), *self._remarks]
+
+    def water_content(self, suction: ArrayLike) -> Numbers:
+        """Return the fitted θ."""
+        return self.theta_r + (self.theta_s - self.theta_r) * self.swcc.saturation(suction)
+
+    def confidence_band(self, suction: ArrayLike, level: float = 0.95) -> tuple[Numbers, Numbers]:
+        """Return the lower and the upper confidence limit of the fitted θ, at each suction by itself."""
+        psi = as_suctions(suction)
+        gradients = self._optimum.slopes(lambda at: self._optimum.water_content(at, psi.ravel()))
+        reach, theta = self._uncertainty.reach(gradients, level).reshape(psi.shape), self.water_content(psi)
+        return scalar_or_array(np.maximum(theta - reach, 0)), scalar_or_array(np.minimum(theta + reach, 1))
+
+    def draw(self, scores: ArrayLike) -> dict[str, float]:
+        """Turn one independent standard normal score for each of `free` into one set of those parameters.
+
+        The sets follow the joint uncertainty of the fit, and keep within every limit. Zeros give the fit.
+        """
+        given = as_finite(scores, "scores")
+        if given.shape != (len(self.free),):
+            raise InputError(f"must hold {len(self.free)} numbers, for {', '.join(self.free)}", "scores")
+        return dict(zip(self.free, self._uncertainty.draw(given).tolist(), strict=True))
+
+    def soil(self, **other_properties: Any) -> Soil:
+        """Return a soil with what was fitted, and with these properties added or put in its place."""
+        fitted = {"swcc": self.swcc, "hcf": self.hcf, **self._optimum.linear}
+        return build(Soil, fitted | other_properties)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit as JSON can hold it. What is infinite or undefined is None."""
+        names = (
+            "theta_s theta_r air_entry air_entry_interval rmse aicc standard_errors correlations degenerate "
+            "warnings"
+        )
+        content = {"model": self.model, "parameters": self.swcc.parameters}
+        content |= {name: getattr(self, name) for name in names.split()}
+        if hcf := self.hcf:
+            content["hcf"] = {"model": hcf.label, "parameters": hcf.parameters}
+            content |= {"ks": self.ks, "conductivity_rmse": self.conductivity_rmse}
+        return dict(plain(content))
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Return names and texts for a table: each parameter ± its standard error, air entry and misfit."""
+        values = with_units(self.swcc) | {"theta_s": (self.theta_s, ""), "theta_r": (self.theta_r, "")}
+        misfits = [("RMSE of θ", f"{self.rmse:.3g}")]
+        if hcf := self.hcf:
+            values |= with_units(hcf, HCF_PREFIX) | {"ks": (self.ks, "m/s")}
+            misfits.append((f"RMSE of log₁₀ k ({hcf.label} HCF)", f"{self.conductivity_rmse:.3g}"))
+        return [
+            *self._rows(values),
+            ("air entry", value_label(self.air_entry, "kPa") if self.air_entry >= 0 else "none"),
+            ("its 95% interval", interval_label(self.air_entry_interval)),
+            *misfits,
+            ("AICc", f"{self.aicc:.1f}" if math.isfinite(self.aicc) else "too few points"),
+        ]
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the points, the curve, its 95% band and the air-entry tangent."""
+        return fits.draw_fit(self, ax, **style)
+
+    def plot_conductivity(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the measured and the fitted conductivities."""
+        return fits.draw_conductivity_fit(self, ax, **style)
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self.swcc}, theta_s = {self.theta_s:.4g}, theta_r = {self.theta_r:.4g}>"
+
+    def _repr_html_(self) -> str:
+        rows = self.summary() + [("warning", warning) for warning in self.warnings]
+        return html_table(f"{self.model} fitted to {self.suction.size} points", rows)

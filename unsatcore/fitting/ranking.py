@@ -1,0 +1,114 @@
+"""Several models fitted to the same points, best first."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any, overload
+
+import attrs
+
+from unsatcore.base.display import value_label
+from unsatcore.fitting.diagnosis import listed
+from unsatcore.fitting.fit import Fit, interval_label
+from unsatcore.plots import fits
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TIE = 1e-3
+_DECISIVE = 10.0
+"""A model this far behind in AICc has next to no support."""
+HEADER = ("model", "RMSE", "AICc", "ΔAICc", "air entry (kPa)", "its 95% interval", "fit")
+
+
+def _best_first(found: Iterable[Fit]) -> tuple[Fit, ...]:
+    """Sound before degenerate, then by AICc, then by name. Two forms of one curve tie despite rounding."""
+    keys, level = {}, -math.inf
+    for fit in sorted(found, key=lambda fit: fit.aicc):
+        level = level if fit.aicc - level < _TIE else fit.aicc
+        keys[fit] = (fit.degenerate, level, fit.model)
+    return tuple(sorted(keys, key=keys.__getitem__))
+
+
+@attrs.frozen(eq=False, repr=False)
+class Ranking(Sequence[Fit]):
+    """Fits in order of merit. `left_out` gives the reason for each model that has none."""
+
+    _fits: tuple[Fit, ...] = attrs.field(converter=_best_first)
+    left_out: dict[str, str]
+
+    @overload
+    def __getitem__(self, index: int) -> Fit: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Fit]: ...
+    def __getitem__(self, index: int | slice) -> Fit | Sequence[Fit]:
+        return self._fits[index]
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    @property
+    def best(self) -> Fit:
+        """The sound fit of least AICc, or the degenerate one of least AICc if none is sound."""
+        return self._fits[0]
+
+    @property
+    def air_entry_range(self) -> tuple[float, float]:
+        """The least and the greatest air-entry value in kPa among the sound fits, or among all if none is."""
+        peers = [fit.air_entry for fit in self if fit.degenerate == self.best.degenerate]
+        values = [value for value in peers if not math.isnan(value)] or [math.nan]
+        return min(values), max(values)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Where the order hides a model that follows the points much more closely than the best one."""
+        best, found = self.best, []
+        closer = [fit for fit in self if fit.rmse < best.rmse / 2 and best.rmse > 1e-6]
+        passed_over = [fit for fit in closer if fit.aicc < best.aicc - _DECISIVE]
+        if passed_over:
+            rival = min(passed_over, key=lambda fit: fit.aicc)
+            found.append(
+                f"{best.model} is the best sound fit, but the degenerate {rival.model} fit is much closer to the "
+                f"points (RMSE {rival.rmse:.2g} against {best.rmse:.2g}). Compare the two: fixing a parameter, "
+                "such as theta_s, may make it sound"
+            )
+        unjudged = [fit.model for fit in closer if math.isinf(fit.aicc)]
+        if unjudged and sum(math.isinf(fit.aicc) for fit in self) > len(self) / 2:
+            found.append(
+                f"there are too few points for AICc to judge {listed(unjudged)}, which come closer to them than "
+                f"{best.model}. Choose the model yourself, or fix a parameter"
+            )
+        return found
+
+    def summary(self) -> list[tuple[str, ...]]:
+        """Return the rows of a table of texts, of which the first is the header."""
+        rows: list[tuple[str, ...]] = [HEADER]
+        for fit in self:
+            scores = (fit.aicc, fit.aicc - self.best.aicc)
+            rows.append(
+                (
+                    fit.model,
+                    f"{fit.rmse:.3g}",
+                    *(f"{round(score, 1) + 0.0:.1f}" if math.isfinite(score) else "–" for score in scores),
+                    value_label(float(f"{fit.air_entry:.3g}")) if fit.air_entry >= 0 else "none",
+                    interval_label(fit.air_entry_interval),
+                    "degenerate" if fit.degenerate else "sound",
+                )
+            )
+        return rows
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw each model's air-entry value with its 95% interval."""
+        return fits.draw_air_entries(self, ax, **style)
+
+    def __repr__(self) -> str:
+        return f"<Ranking of {', '.join(fit.model for fit in self)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+            for tag, row in zip(["th"] + ["td"] * len(self), self.summary(), strict=True)
+        ]
+        notes = self.warnings + [f"{name} is left out: {reason}" for name, reason in self.left_out.items()]
+        paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
+        return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>{paragraphs}"

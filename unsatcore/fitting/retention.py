@@ -1,0 +1,145 @@
+"""Fit one retention model to measured points, or fit them all and rank them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import attrs
+from numpy.typing import ArrayLike
+
+from unsatcore.base.errors import InputError, UnsatError, under_key
+from unsatcore.base.model import Model
+from unsatcore.base.progress import report_progress
+from unsatcore.fitting.contents import LEAST_SPAN
+from unsatcore.fitting.fit import Fit
+from unsatcore.fitting.points import conductivity_points, retention_points
+from unsatcore.fitting.problem import pose
+from unsatcore.fitting.ranking import Ranking
+from unsatcore.fitting.search import search
+from unsatcore.fitting.uncertainty import settle
+from unsatcore.soil.hcf import HCF
+from unsatcore.soil.swcc import SWCC
+
+M = TypeVar("M", bound=Model)
+Accept: TypeAlias = Callable[[SWCC], object]
+
+BEST = "best"
+DEFAULT_MODEL = DEFAULT_HCF = "mualem"
+
+
+def class_of(interface: type[M], model: str | type[M]) -> type[M]:
+    """Return a model's class, given that or its name."""
+    if isinstance(model, type) and issubclass(model, interface):
+        return model
+    if not isinstance(model, str):
+        raise InputError(f"must be the name or the class of an {interface.kind}, got {model!r}", "model")
+    return interface.named(model)
+
+
+def _fitter(
+    suction: ArrayLike,
+    theta: ArrayLike,
+    fixed: Mapping[str, Any] | None,
+    weights: ArrayLike | None,
+    conductivity: tuple[ArrayLike, ArrayLike] | None,
+    hcf: str | type[HCF] | HCF | None,
+    accept: Accept | None,
+) -> Callable[[type[SWCC]], Fit]:
+    """Check what all models share, and return the function that fits one of them."""
+    points, conductivities, function = retention_points(suction, theta, weights), None, None
+    if not isinstance(fixed, Mapping | None):
+        raise InputError(f"must map names to values, as in {{'theta_r': 0}}, got {fixed!r}", "fixed")
+    if conductivity is not None:
+        with under_key("conductivity"):
+            conductivities = conductivity_points(conductivity)
+        function = hcf if isinstance(hcf, HCF) else class_of(HCF, hcf or DEFAULT_HCF)  # type: ignore[type-abstract]
+    elif hcf is not None:
+        raise InputError("is fitted to measured conductivities, and none are given", "hcf")
+
+    def fit_one(model: type[SWCC]) -> Fit:
+        problem = pose(points, model, fixed or {}, conductivities, function)
+        position, least_misfit = search(problem)
+        fit = Fit(settle(problem, position), least_misfit)
+        if fit.theta_s - fit.theta_r < 2 * LEAST_SPAN:
+            raise InputError(
+                "the water content does not fall as the suction rises, so no retention curve fits. "
+                "Check the columns, and any fixed theta_s or theta_r"
+            )
+        if accept:
+            accept(fit.swcc)
+        return fit
+
+    return fit_one
+
+
+def fit_swcc(
+    suction: ArrayLike,
+    theta: ArrayLike,
+    model: str | type[SWCC] = DEFAULT_MODEL,
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    weights: ArrayLike | None = None,
+    conductivity: tuple[ArrayLike, ArrayLike] | None = None,
+    hcf: str | type[HCF] | HCF | None = None,
+    accept: Accept | None = None,
+) -> Fit:
+    """Fit θ = θr + (θs − θr) Se(ψ) by least squares, within 0 ≤ θr < θs ≤ 1 and with no starting values.
+
+    `suction` is in kPa. `model` is a name, a class, or "best" for the first of `rank_swccs`. `fixed` holds
+    parameters at given values; those of the HCF are named as in "hcf.alpha". `weights` multiply the squared
+    misfits, and a point of weight 0 is left out. `conductivity` is a pair, suctions and k in m/s, to be
+    fitted as well: with the parameters of `hcf` if that is a name or a class (Mualem's by default), and with
+    `hcf` as it is if it is an instance. `accept(curve)` may refuse the result by raising an `InputError`.
+    """
+    if model == BEST:
+        ranking = rank_swccs(
+            suction, theta, fixed=fixed, weights=weights, conductivity=conductivity, hcf=hcf, accept=accept
+        )
+        return attrs.evolve(ranking.best, remarks=tuple(ranking.warnings))
+    chosen = class_of(SWCC, model)  # type: ignore[type-abstract]
+    return _fitter(suction, theta, fixed, weights, conductivity, hcf, accept)(chosen)
+
+
+def _nothing_fits(errors: Mapping[str, UnsatError]) -> UnsatError:
+    reasons = {str(error): name for name, error in reversed(errors.items())}
+    if len(reasons) == 1:
+        return next(iter(errors.values()))
+    name = DEFAULT_MODEL if DEFAULT_MODEL in errors else next(iter(errors))
+    return type(errors[name])(f"none of the {len(errors)} models can be used. For {name}: {errors[name]}")
+
+
+def rank_swccs(
+    suction: ArrayLike,
+    theta: ArrayLike,
+    models: Iterable[str | type[SWCC]] | None = None,
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    weights: ArrayLike | None = None,
+    conductivity: tuple[ArrayLike, ArrayLike] | None = None,
+    hcf: str | type[HCF] | HCF | None = None,
+    accept: Accept | None = None,
+) -> Ranking:
+    """Fit these models, or all that are registered, as `fit_swcc` does, and put them in order of merit.
+
+    Sound fits come before degenerate ones, then the lesser AICc first, then by name. A model that cannot be
+    fitted, lacks a fixed parameter or is refused by `accept` is left out, with the reason.
+    """
+    wanted = SWCC.available() if models is None else [models] if isinstance(models, str | type) else models
+    classes = list(dict.fromkeys(class_of(SWCC, model) for model in wanted))  # type: ignore[type-abstract]
+    if not classes:
+        raise InputError("must name at least one model", "models")
+    fit_one = _fitter(suction, theta, fixed, weights, conductivity, hcf, accept)
+    found: list[Fit] = []
+    errors: dict[str, UnsatError] = {}
+    for done, model in enumerate(classes, 1):
+        name = getattr(model, "name", model.__name__)
+        try:
+            found.append(fit_one(model))
+        except UnsatError as error:
+            errors[name] = error
+        except Exception as error:
+            # One faulty plugin must not take the other models down.
+            errors[name] = InputError(f"{model.__name__} failed: {error!r}")
+        report_progress("Fitting models", done, len(classes))
+    if not found:
+        raise _nothing_fits(errors)
+    return Ranking(found, {name: str(error) for name, error in errors.items()})
