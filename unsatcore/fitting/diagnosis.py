@@ -10,6 +10,10 @@ from unsatcore.fitting.uncertainty import Optimum, Uncertainty
 NEAR_AIR_ENTRY = 4.0
 FULL_SATURATION = 0.95
 """No mineral soil holds this much water, so values above it are taken for degrees of saturation."""
+LIKE_SATURATIONS = (
+    "the values reach about 1, as degrees of saturation do. If they are, theta_s and theta_r are "
+    "saturations too: multiply them by the porosity before any analysis of transient flow"
+)
 _LARGEST_MISFIT = 0.1
 
 
@@ -97,10 +101,7 @@ def remarks(optimum: Optimum, least_misfit: float) -> list[str]:
     """Point out what deserves a look, but does not make the fit degenerate."""
     found, misfit = [], math.sqrt(optimum.mean_squares()[0])
     if optimum.problem.points.values.max() > FULL_SATURATION:
-        found.append(
-            "the values reach about 1, as degrees of saturation do. If they are, theta_s and theta_r are "
-            "saturations too: multiply them by the porosity before any analysis of transient flow"
-        )
+        found.append(LIKE_SATURATIONS)
     if optimum.problem.conduction and misfit > max(2 * least_misfit, 0.005):
         found.append(
             f"the conductivities pull the curve away from the water contents: the misfit is {misfit:.2g}, "

@@ -50,14 +50,22 @@ class CurveFit:
         return self.swcc.label
 
     @property
+    def suction(self) -> FloatArray:
+        """The suctions of the points that were used, in kPa."""
+        return self._optimum.problem.points.suction
+
+    @property
     def free(self) -> tuple[str, ...]:
         """The parameters that were fitted. Those of an HCF begin with "hcf."."""
         return tuple(self._optimum.problem.free)
 
+    def _mean_squares(self) -> list[float]:
+        return self._optimum.mean_squares()
+
     @cached_property
     def aicc(self) -> float:
         """N ln(mean square misfit) + 2p + 2p(p + 1)/(N − p − 1), and infinity unless N > p + 1."""
-        problem, squares = self._optimum.problem, self._optimum.mean_squares()
+        problem, squares = self._optimum.problem, self._mean_squares()
         size, spare = len(problem.free), problem.count - len(problem.free) - 1
         if spare < 1:
             return math.inf
@@ -135,11 +143,6 @@ class Fit(CurveFit):
 
     _least_misfit: float
     _remarks: tuple[str, ...] = ()
-
-    @property
-    def suction(self) -> FloatArray:
-        """The suctions of the points that were used, in kPa."""
-        return self._optimum.problem.points.suction
 
     @property
     def theta(self) -> FloatArray:

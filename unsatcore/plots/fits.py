@@ -41,7 +41,7 @@ def draw_fit(fit: "Fit", ax: "Axes | None" = None, **style: Any) -> "Axes":
     """Draw the points, the curve, its band and the air-entry tangent."""
     ax = axes_or_new(ax)
     psi, drawn = _around(fit.suction, fit.air_entry), len(ax.lines)
-    tangent = bool(psi[0] < fit.air_entry < psi[-1])
+    tangent = bool(psi[0] < fit.air_entry < psi[-1] and fit.swcc.slope(fit.swcc.inflection() * 1.0001) < 0)
     draw_retention(fit.swcc, ax, tangent=tangent, contents=(fit.theta_r, fit.theta_s), suction=psi, **style)
     low, high = fit.confidence_band(psi)
     if np.median(high - low) < 1:

@@ -1,0 +1,139 @@
+"""Read the samples in laboratory files and fit each, so that a bad one does not stop the rest."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from unsatcore.base.errors import InputError, UnsatError
+from unsatcore.base.parameters import fields_of
+from unsatcore.base.progress import report_progress, watch_progress
+from unsatcore.files import (
+    ConductivityData,
+    RetentionData,
+    SampleError,
+    read_conductivity_samples,
+    read_retention_samples,
+)
+from unsatcore.fitting import rank_swccs
+from unsatcore.report.fitted_samples import FittedSample
+from unsatcore.soil.swcc import SWCC
+
+
+@attrs.frozen
+class Measured:
+    """A sample as read. `conductivity` is None if none was asked for."""
+
+    file: Path
+    retention: RetentionData | SampleError
+    conductivity: ConductivityData | SampleError | None = None
+
+
+@attrs.frozen(kw_only=True)
+class Reading:
+    """How the files are read."""
+
+    by: str | None
+    retention: dict[str, Any]
+    conductivity: dict[str, Any]
+
+    def _of_file(self, file: Path, conductivity_file: Path | None) -> list[Measured]:
+        samples = read_retention_samples(file, self.by, **self.retention)
+        if conductivity_file is None:
+            return [Measured(file, sample) for sample in samples]
+        partners = read_conductivity_samples(conductivity_file, self.by, **self.conductivity)
+        named = {partner.name: partner for partner in partners} if self.by else {samples[0].name: partners[0]}
+        if not any(sample.name in named for sample in samples):
+            raise InputError(f"none of its samples is named in {file.name}", source=str(conductivity_file))
+        absent = SampleError("", f"{conductivity_file.name} has no rows for this sample")
+        return [Measured(file, sample, named.get(sample.name, absent)) for sample in samples]
+
+    def read(self, files: Sequence[Path], conductivity_files: Sequence[Path]) -> list[Measured]:
+        """Read every sample. Among several files, one that is there but cannot be read is a bad sample."""
+        if conductivity_files and len(conductivity_files) != len(files):
+            raise InputError(
+                f"give it once for each of the {len(files)} files, in their order", "--conductivity"
+            )
+        found: list[Measured] = []
+        for file, partner in zip(files, conductivity_files or [None] * len(files), strict=True):
+            try:
+                found += self._of_file(file, partner)
+            except InputError as error:
+                if len(files) == 1 or not file.exists():
+                    raise
+                found.append(Measured(file, SampleError(file.stem, str(error))))
+        return found
+
+
+@attrs.frozen(kw_only=True)
+class Fitting:
+    """How each sample is fitted."""
+
+    models: list[type[SWCC]]
+    fixed: dict[str, str]
+    hcf: str | None
+    porosity: float | None
+
+    def _with_porosity(self, data: RetentionData) -> RetentionData:
+        if self.porosity is None:
+            return data
+        if not data.is_saturation:
+            unused = "--porosity is not used, since the values are not degrees of saturation"
+            return attrs.evolve(data, warnings=(*data.warnings, unused))
+        notes = (*data.notes, f"multiplied by a porosity of {self.porosity:g}")
+        return attrs.evolve(data, water=data.water * self.porosity, is_saturation=False, notes=notes)
+
+    def _of_retention(self) -> dict[str, str]:
+        names = {"theta_s", "theta_r"}.union(*(fields_of(model) for model in self.models))
+        return {name: value for name, value in self.fixed.items() if name in names}
+
+    def _fit(self, name: str, measured: Measured) -> FittedSample:
+        if isinstance(measured.retention, SampleError):
+            return FittedSample(name=name, error=InputError(measured.retention.message))
+        data, k = self._with_porosity(measured.retention), measured.conductivity
+        notes, warnings = data.notes, data.warnings
+        options: dict[str, Any] = {"fixed": self.fixed}
+        if isinstance(k, ConductivityData):
+            notes += tuple(f"conductivity: {note}" for note in k.notes)
+            warnings += tuple(f"conductivity: {warning}" for warning in k.warnings)
+            options |= {"conductivity": (k.suction, k.conductivity), "hcf": self.hcf}
+        elif k is not None:
+            warnings += (f"only retention is fitted: {k.message}",)
+            options["fixed"] = self._of_retention()
+        sample = FittedSample(
+            name=name,
+            points=data.suction.size,
+            is_saturation=data.is_saturation,
+            notes=notes,
+            file_warnings=warnings,
+        )
+        try:
+            ranking = rank_swccs(data.suction, data.water, self.models, weights=data.weights, **options)
+        except UnsatError as error:
+            return attrs.evolve(sample, error=error)
+        return attrs.evolve(sample, ranking=ranking)
+
+    def fit(self, measured: Sequence[Measured]) -> list[FittedSample]:
+        """Fit every sample. It is an error only if none can be fitted."""
+        samples = []
+        for name, each in zip(_distinct_names(measured), measured, strict=True):
+            with watch_progress(None) if len(measured) > 1 else nullcontext():
+                samples.append(self._fit(name, each))
+            report_progress("Fitting samples", len(samples), len(measured))
+        error = samples[0].error
+        if error and all(sample.error for sample in samples):
+            if len(samples) > 1:
+                raise type(error)(
+                    f"none of the {len(samples)} samples can be fitted. {samples[0].name}: {error}"
+                )
+            raise type(error)(str(error), source=str(measured[0].file))
+        return samples
+
+
+def _distinct_names(measured: Sequence[Measured]) -> list[str]:
+    """Add its file to the name of a sample that has a namesake."""
+    counts = Counter(each.retention.name for each in measured)
+    return [each.retention.name + f" ({each.file})" * (counts[each.retention.name] > 1) for each in measured]
