@@ -50,14 +50,16 @@ class Gauge:
         values = self._values(timeline)
         kind = self._kind(unit, values[np.argsort(timeline.slots, kind="stable")])
         self.table.notes.append(
-            f"{self.what} from {self.table.label(self.column)}, as {_KINDS[kind]} in {unit.name}"
+            f"{self.what} from {self.table.label(self.column)}, as {_KINDS[kind]} ({unit.name})"
         )
         values = self._without_codes(values, timeline, kind, refuse_gaps)
         if kind == "total":
             depths = self._from_total(values, timeline) * unit.size
             covered = depths * (timeline.covers / timeline.spans)
             return Amounts(covered, depths - covered)
-        sums = np.bincount(timeline.slots, np.nan_to_num(values), timeline.stamps.size) * unit.size
+        sums = (
+            np.bincount(timeline.slots, np.nan_to_num(values), timeline.stamps.size).astype(float) * unit.size
+        )
         return Amounts(sums * timeline.covers if kind == "rate" else sums, np.zeros(sums.size))
 
     def _warn(self, chosen: NDArray[np.bool_], timeline: Timeline, noun: str, rule: str) -> None:
@@ -155,15 +157,16 @@ class Gauge:
         order = self._without_dropouts(totals, order, timeline)
         rises = self._rises(totals[order], order, timeline)
         rises[0] = self._first_rise(float(totals[order[0]]), rises)
-        depths = np.bincount(timeline.slots[order], rises, timeline.stamps.size)
+        depths: FloatArray = np.bincount(timeline.slots[order], rises, timeline.stamps.size).astype(float)
         known = np.unique(timeline.slots[order])
         if known.size < depths.size:
             edges = np.append(timeline.stamps[0] - timeline.spans[0], timeline.stamps)
             reached = np.interp(edges, edges[np.append(0, known + 1)], np.append(0, np.cumsum(depths)[known]))
             depths = np.diff(reached).clip(min=0)
-        if (depths[timeline.gaps] > 0).any():
+        wet = timeline.gaps[depths[timeline.gaps] > 0]
+        if wet.size:
             self.table.warnings.append(
-                f"the total of {self.what} rose in a gap, first before {timeline.label(timeline.gaps[depths[timeline.gaps] > 0][0])}. "
+                f"the total of {self.what} rose in a gap, first before {timeline.label(wet[0])}. "
                 "The rise is spread evenly over the gap, so its peak is lost"
             )
         return depths

@@ -10,54 +10,25 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.files.options import both_forms
 
-MISSING_MARKS = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "?",
-        "*",
-        "**",
-        "***",
-        "/",
-        "//",
-        "///",
-        "m",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-    }
-    | {
-        "nan",
-        "nd",
-        "n.d.",
-        "n/d",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "no data",
-        "nodata",
-        "<na>",
-        "\\n",
-        "nat",
-    }
-    | {"#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"}
-)
+_SIGNS = "- -- --- – — . ? * ** *** / // /// #n/a #nv #value! #div/0! #num! #ref! #name? #null!"
+_WORDS = r"m na n/a n.a. n.a nan nat nd n.d. n/d null none nil missing nodata <na> \n"
+MISSING_MARKS = frozenset({"", "no data", *_SIGNS.split(), *_WORDS.split()})
 CLOCK = r"\d{1,5}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp]\.?\s?[Mm]\.?)?"
-_MONTH = r"[^\W\d]{3,10}\.?"
+_MONTH = (
+    r"(?i:jan|ene|gen|f[eé][bv]|m[aäe][rayig]|mr[zt]|a[pvb]r|ju[nli]|giu|lug|a[ugo][guûo]|se[pt]|o[ckut]t|nov"
+    r"|d[eéi][cz])[^\W\d]{0,7}\.?"
+)
+_DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 DATE = (
     r"(?:\d{1,4}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{1,4}|\d{4}年\d\d?月\d\d?日"
-    rf"|(?:\d\d?(?:st|nd|rd|th|\.)?|\d{{4}})[-/ ]?{_MONTH},?[-/ ]?\d{{2,4}}|{_MONTH}[-/ ]\d\d?(?:st|nd|rd|th)?,?[-/ ]\d{{2,4}})"
+    rf"|(?:{_DAY}|\d{{4}})[-/ ]?{_MONTH},?[-/ ]?\d{{2,4}}|{_MONTH}[-/ ]{_DAY},?[-/ ]\d{{2,4}})"
 )
-DATED = re.compile(rf"(?:[^\W\d]{{2,9}},? )?{DATE}(?:[T ,_]+\d.*)?|\d{{8}}[T ]\d[\d:]+Z?")
+DATED = re.compile(rf"(?:[^\W\d]{{2,9}},? )?{DATE}(?:(?: at)?[T ,_]+\d.*)?|\d{{8}}[T ]\d[\d:]+Z?")
 TIMED = re.compile(rf"{CLOCK}\s*(?:Z|[A-Z]{{3,4}}|[-+]\d\d:?\d\d)?|\d\d?\s?[AaPp][Mm]")
-_DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?|\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?|\d+[.,]?\d*|[.,]\d+)"
+_DIGITS = (
+    r"(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?"
+    r"|\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?)"
+)
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<digits>{_DIGITS})(?:(?:[eEdD]| ?[x×*·] ?10\^?)(?P<power>[-+]?\d{{1,3}}))?"
     r"(?: ?(?P<unit>%|[^\W\d]{1,6}(?:/[^\W\d]{1,4})?))?"
@@ -119,7 +90,7 @@ def _shown_mark(match: re.Match[str]) -> str:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """Return the decimal marks that these cells prove to be in use."""
+    """Return the decimal marks that these cells prove to be in use. A numeric cell proves nothing of a typed one."""
     matches = (_match(cell) for cell in cells if not isinstance(cell, Stored))
     return {_shown_mark(match) for match in matches if match} - {""}
 

@@ -21,8 +21,13 @@ def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]
     if any(map(_DRYING.search, texts)) and any(map(_WETTING.search, texts)):
         return [cycles]
     spread = np.ptp(water)
+    order = np.lexsort((water, suction))
+    falls_throughout = bool((np.diff(water[order]) <= 0).all())
     apart = []
     for one, other in combinations(_branches(suction), 2):
+        # Short runs through points that could lie on one curve may be chance.
+        if falls_throughout and min(suction[one].size, suction[other].size) < 6:
+            continue
         reverses = (suction[one][-1] > suction[one][0]) != (suction[other][-1] > suction[other][0])
         if _distance(suction, water, one, other) > (0.02 if reverses else 0.06) * spread:
             apart.append(reverses)
@@ -30,7 +35,6 @@ def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]
         return [cycles]
     if apart:
         return [f"the points form separate curves, as drying and wetting or two samples would. {_ADVICE}"]
-    order = np.argsort(suction, kind="stable")
     half = order.size // 2
     if (
         half > 1

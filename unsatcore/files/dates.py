@@ -17,7 +17,8 @@ EPOCH = datetime(1970, 1, 1)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _CLOCK = re.compile(
-    r"(?P<hour>\d{1,5})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?)?\s*(?:(?P<half>[AaPp])\.?\s?[Mm]\.?)?"
+    r"(?P<hour>\d{1,5})(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?)?"
+    r"\s*(?:(?P<half>[AaPp])\.?\s?[Mm]\.?)?"
     r"\s*(?P<zone>Z|[A-Z]{3,4}|Uhr)?\s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
 )
 _CLOCK_START = re.compile(r"[T ,_]+(?=\d\d?:\d|\d\d?\s?[AaPp]\.?[Mm])")
@@ -43,7 +44,10 @@ class StampError(InputError):
 
 def as_date(seconds: float) -> datetime:
     """Return the date of a stamp."""
-    return EPOCH + timedelta(seconds=round(seconds, 3))
+    try:
+        return EPOCH + timedelta(seconds=round(seconds, 3))
+    except OverflowError:
+        raise InputError("the record reaches beyond the calendar. Check its dates and its interval") from None
 
 
 def read_dates(cells: Sequence[str], order: str, notes: list[str]) -> FloatArray:
@@ -60,7 +64,8 @@ def read_dates(cells: Sequence[str], order: str, notes: list[str]) -> FloatArray
     except StampError as error:
         error.cell = next(cell for cell, parts in zip(cells, halves, strict=True) if error.cell in parts)
         raise
-    return np.array([days.get(day, np.nan) for day, _ in halves]) + clocks
+    clocks += [days.get(day, np.nan) for day, _ in halves]
+    return clocks
 
 
 def _halves(cell: str) -> tuple[str, str]:
@@ -132,7 +137,8 @@ def _read_days(texts: list[str], order: str, notes: list[str]) -> dict[str, floa
         text = next(text for text, *days in zip(texts, *readings.values(), strict=True) if len(set(days)) > 1)
         raise StampError(
             text,
-            f"can be read in more than one order of day and month. Give {' or '.join(readings)} with {both_forms('date_order')}",
+            f"can be read in more than one order of day and month. "
+            f"Give {' or '.join(readings)} with {both_forms('date_order')}",
         )
     ((chosen, seconds),) = readings.items()
     if any(month is None and len(numbers[0]) < 4 for numbers, month in fields.values()):

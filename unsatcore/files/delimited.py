@@ -8,6 +8,7 @@ import attrs
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.cells import CLOCK, DATE, is_missing, is_value
+from unsatcore.files.grid import Grid, LazyRows
 from unsatcore.files.source import MOST_COLUMNS, refuse_oversize
 
 SPACES = " "
@@ -18,16 +19,6 @@ _SPACED_CELL = re.compile(rf'"([^"]*)"|((?=\d){DATE} +{CLOCK}(?!\S)|{CLOCK}(?!\S
 _BROKEN_NUMBER = re.compile(r"[-+.,;|\seE]*\d[-+.,;|\s\deE]*")
 _END_COMMENT = re.compile(r"(?<=[\d\"])[ \t]+(?:#(?![A-Z/0]+[!?]?(?:\W|$))|// )[^\n\"]*")
 _LONGEST_LINE = 100_000
-
-
-@attrs.frozen
-class Grid:
-    """Rows of cells as a file or a sheet has them, with the number of each row's line."""
-
-    rows: Sequence[Sequence[str]]
-    lines: Sequence[int]
-    separator: str = ""
-    """Empty for a sheet."""
 
 
 def is_comment(cell: str) -> bool:
@@ -50,19 +41,21 @@ def split_text(text: str) -> Grid:
     separator = _separator(lines)
     if separator is None and any(line.startswith('"') and line.endswith('"') for line in lines[-3:]):
         # A spreadsheet that opened the file as one column saves each whole line in quotes.
-        lines = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
-        separator = _separator(lines)
-    separator = separator or SPACES
+        bare = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
+        separator = _separator(bare)
+        lines = bare if separator else lines
+    separator = separator or next((mark for mark in "\t;," if mark in lines[-1]), SPACES)
     if separator != SPACES:
         refuse_oversize(len(lines), text.count(separator) // len(lines) + 1)
     if separator != SPACES and '"' in text:
         return _quoted(lines, separator)
     if separator == SPACES:
         refuse_oversize(len(lines), len(text) // (8 * len(lines)) + 1)
-        rows = [_split(line, SPACES) if ":" in line or '"' in line else line.split() for line in lines]
-    else:
-        rows = [line.split(separator) for line in lines]
-    return Grid(_without_padding(rows) if separator == "\t" else rows, range(1, len(rows) + 1), separator)
+        # Tuples, unlike lists, drop out of the garbage collector's rounds.
+        rows = [tuple(_split(line, SPACES) if ":" in line or '"' in line else line.split()) for line in lines]
+        return Grid(rows, range(1, len(rows) + 1), separator, lines)
+    grid = Grid(LazyRows(lines, separator), range(1, len(lines) + 1), separator)
+    return _without_padding(grid) if separator == "\t" and "\t\t" in text else grid
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -97,9 +90,7 @@ def _separator(lines: Sequence[str]) -> str | None:
             best, most = separator, count
         if most > len(sample) * 0.75:
             break
-    return best or next(
-        (mark for mark in "\t;," if sample and all(mark in line for line in sample[-2:])), None
-    )
+    return best
 
 
 def _quoted(lines: Sequence[str], separator: str) -> Grid:
@@ -114,7 +105,7 @@ def _quoted(lines: Sequence[str], separator: str) -> Grid:
                 _is_record(inner.replace('"', ""), separator) for inner in lines[line : reader.line_num - 1]
             ) or (reader.line_num > line and '"' not in lines[reader.line_num - 1]):
                 raise InputError(f"line {line} {unclosed}")
-            rows.append(row or [""])
+            rows.append(tuple(row) or ("",))
             numbers.append(line)
             line = reader.line_num + 1
     except csv.Error:
@@ -122,10 +113,10 @@ def _quoted(lines: Sequence[str], separator: str) -> Grid:
     return Grid(rows, numbers, separator)
 
 
-def _without_padding(rows: list[list[str]]) -> list[list[str]]:
+def _without_padding(grid: Grid) -> Grid:
     """Close up runs of tabs that only line the columns up, as they do if every record then has one length."""
-    if len(set(map(len, rows))) == 1:
-        return rows
-    closed = [[cell for cell in row if cell.strip()] or [""] for row in rows]
+    if len(set(grid.lengths)) == 1:
+        return grid
+    closed = [tuple(filter(str.strip, row)) or ("",) for row in grid.rows]
     lengths = {len(row) for row in closed if len(row) > 1 and not is_comment(row[0])}
-    return closed if len(lengths) == 1 else rows
+    return attrs.evolve(grid, rows=closed) if len(lengths) == 1 else grid

@@ -52,7 +52,7 @@ DERIVED = vocabulary(
 )
 OTHER = vocabulary(
     "depth height temperature temp weight density porosity void id no number index sample replicate stress net "
-    "confining cell strength diameter wind humidity rh snow radiation duration osmotic electrical ec"
+    "confining cell strength diameter wind humidity rh snow radiation duration osmotic electrical ec kr ks ksat"
 )
 _KNOWN = frozenset().union(
     SUCTION, VOLUMETRIC, SATURATION, GRAVIMETRIC, WATER, CONDUCTIVITY, RAIN, EVAPORATION, DATES, TIMES,
@@ -62,7 +62,9 @@ _KNOWN = frozenset().union(
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}]")
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])(?!Pa)|(?<=[a-z]{3})(?=kPa|hPa)")
 _POWER_OF_TEN = re.compile(r"[x×*·] ?10|10 ?\^|\b1e[-+]?\d|\b10-\d")
-_RATIO = re.compile(r"%|^-$|^1$|percent|fraction|\b(c?m\^?3|g|kg|v|w) ?[/ ] ?\1")
+_RATIO = re.compile(
+    r"(?:[a-z]{2,4}\.?[ -]?)?%(?: ?[a-z]{2,4})?|-|1|percent|fraction|(c?m\^?3|g|kg|v|w) ?[/ ] ?\1|c?m3 c?m-3"
+)
 
 
 @attrs.frozen
@@ -79,6 +81,11 @@ class Header:
         """Whether it names something that a reader looks for."""
         return bool(self.words & _KNOWN)
 
+    @property
+    def is_qualifier(self) -> bool:
+        """Whether it holds nothing but words with which such a name starts."""
+        return self.words <= _KNOWN | {"soil", "degree", "of", "cumulative", "hydraulic", "log"}
+
     def unit(self, *kinds: str) -> Unit | None:
         """Return the unit of one of these kinds that the header states."""
         unit = next((unit for unit in self.units if unit.kind in kinds), None)
@@ -94,13 +101,14 @@ class Header:
 def is_unit(text: str) -> bool:
     """Tell whether a cell holds a unit alone."""
     text = text.strip("()[]{} ")
-    return bool(parse_unit(text) or _RATIO.search(normal(text)))
+    return bool(parse_unit(text) or _RATIO.fullmatch(normal(text)))
 
 
 @lru_cache(maxsize=1024)
 def read_header(text: str) -> Header:
     """Take a header apart."""
     folded = normal(_CAMEL.sub(" ", text[:200])).replace("ϑ", "θ")
+    folded = re.sub(r"\((\w+)\) ?(?:per |/ ?)(\w+)$", r"(\1/\2)", folded)
     plain = "".join(char for char in unicodedata.normalize("NFD", folded) if not unicodedata.combining(char))
     bracketed = [parse_unit(part) or _last_unit(part) for part in _BRACKETS.findall(folded)]
     # A unit in brackets is no part of the name: "(h)" is not a head, nor "(mm)" a month.
@@ -123,6 +131,7 @@ def _trailing_unit(name: str) -> Unit | None:
     # These may be symbols: psi for ψ, h for head, and the subscript m for matric.
     if name in ("psi", "h", "s", "d", "m") or re.fullmatch(r"(psi|ψ|h) m|(matric|log|log10) psi", name):
         return None
+    name = re.sub(r"\b(time|elapsed) in ", r"\1 ", name)
     for start in (0, *(gap.end() for gap in re.finditer(r"[ ,/:.-]+", name))):
         before = name[:start].rstrip(" ,/:.-")
         unit = None if name[start : start + 1].isdigit() else parse_unit(name[start:])

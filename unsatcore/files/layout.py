@@ -9,19 +9,20 @@ import attrs
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.cells import is_missing, is_number, is_value
-from unsatcore.files.delimited import SPACES, Grid, is_comment
-from unsatcore.files.headers import is_unit, read_header
+from unsatcore.files.delimited import SPACES, is_comment
+from unsatcore.files.grid import Grid, trimmed
+from unsatcore.files.headers import DATES, TIMES, is_unit, read_header
 from unsatcore.files.source import refuse_oversize
 
-_LONGEST_PREAMBLE = 2000
+_LONGEST_PREAMBLE = 20_000
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|mean|average|avg|median|min|max|minimum|maximum|count|std|st\.? ?dev)\b\W*",
     re.I,
 )
 _NOT_PLAIN = re.compile(r"\n(?![-+]?\d)")
 _PHRASE = re.compile(
-    r"(?:(?:matric|soil|total|pressure|volumetric|gravimetric|vol\.?|degree|of|water(?= content| potential)|moisture(?= content)"
-    r"|hydraulic|elapsed|cumulative|potential(?= evap)|rain(?:fall)?(?= rate| depth| intensity)|log(?:10)?) )*"
+    r"(?:(?:matric|soil|total|pressure|volumetric|gravimetric|vol\.?|degree|of|hydraulic|elapsed|cumulative"
+    r"|log(?:10)?|(?:water|moisture|suction|potential|rain|rainfall)(?= (?:content|potential|head|evap|rate|depth))) )*"
     r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])*",
     re.I,
 )
@@ -45,17 +46,29 @@ class Layout:
 
 def find_layout(grid: Grid) -> Layout:
     """Take a grid apart."""
-    refuse_oversize(len(grid.rows), max(map(len, grid.rows), default=0))
+    refuse_oversize(len(grid.rows), max(grid.lengths, default=0))
     places, width = _value_places(grid)
     first = _first_record(grid, places)
-    above = [_uncommented(row, grid.separator, width) for row in grid.rows[:first]]
-    top, headers = _header(above, places)
+    above = [_as_names(grid, index, width) for index in range(first)]
+    comments = [bool(row) and is_comment(row[0].strip()) and row[0] != "%" for row in grid.rows[:first]]
+    top, headers = _header(above, comments, places)
     start = first
     if top is not None:
-        below = range(top + 1, first)
-        start = next((row for row in below if _has_values(_stripped(grid.rows[row]))), first)
-        headers = _with_units(headers, above[top + 1 : start], places)
+        start = next((row for row in range(top + 1, first) if _has_values(grid.rows[row], places)), first)
+        under = [
+            above[row]
+            for row in range(top + 1, start)
+            if not comments[row] or any(map(is_unit, above[row][:2]))
+        ]
+        headers = _with_units(_with_line_above(headers, above[top - 1] if top else []), under, places)
+        if len(headers) == width - 1 and [row[0] for row in grid.rows[first : first + 3] if row] == [
+            "1",
+            "2",
+            "3",
+        ]:
+            headers.insert(0, "")  # R names no column of row numbers.
     remarks = [" ".join(row).strip() for row in grid.rows[: first if top is None else top]]
+    remarks += [" ".join(row).strip() for row in grid.rows[start if top is None else top + 1 : start]]
     body = _Body(grid, start, headers, places, width)
     columns, lines = body.sift()
     headers += [""] * (len(columns) - len(headers))
@@ -63,18 +76,20 @@ def find_layout(grid: Grid) -> Layout:
     return Layout(headers, columns, lines, body.skipped, [text for text in remarks if text] + body.remarks)
 
 
-def _stripped(row: Sequence[str]) -> list[str]:
-    return [cell.strip() if type(cell) is str else cell for cell in row]
+def _is_remark(row: Sequence[str], places: Sequence[int]) -> bool:
+    """Tell whether a row is a comment. In a column of names, "#3" is a name."""
+    first = row[0].strip() if row else ""
+    return is_comment(first) and not (places[0] > 0 and first[1:].isdigit())
 
 
-def _has_values(row: Sequence[str]) -> bool:
-    return any(map(is_value, row)) and not is_comment(row[0])
+def _has_values(row: Sequence[str], places: Sequence[int]) -> bool:
+    return any(map(is_value, trimmed(row))) and not _is_remark(row, places)
 
 
 def _value_places(grid: Grid) -> tuple[list[int], int]:
     """Return the columns that hold values in most records, and the usual length of a record."""
     for stride in (len(grid.rows) // 30 + 1, len(grid.rows) // 3000 + 1):
-        rows = [_stripped(row) for row in grid.rows[::stride] if row and not is_comment(row[0].strip())]
+        rows = [trimmed(row) for row in grid.rows[::stride] if row and not _is_remark(row, [1])]
         found = [
             (len(row), [place for place, cell in enumerate(row) if cell and is_value(cell)]) for row in rows
         ]
@@ -104,7 +119,7 @@ def _first_record(grid: Grid, places: Sequence[int]) -> int:
     named = False
     for index, row in enumerate(grid.rows[:_LONGEST_PREAMBLE]):
         cells = _at(row, places)
-        if sum(map(is_value, cells)) >= 2 and not is_comment(row[0].strip()):
+        if sum(map(is_value, cells)) >= 2 and not _is_remark(row, places):
             records.append(index)
             if named or len(records) > 5:
                 break
@@ -115,6 +130,15 @@ def _first_record(grid: Grid, places: Sequence[int]) -> int:
             f"holds no table: no row of numbers follows the header in the first {_LONGEST_PREAMBLE} rows"
         )
     return records[0]
+
+
+def _as_names(grid: Grid, index: int, width: int) -> list[str]:
+    """Return a row above the data as names of columns. Wide gaps part names that have spaces in them."""
+    if grid.texts and len(grid.rows[index]) > width:
+        names = re.split(r"\s{2,}|\t", grid.texts[index].lstrip("#/! \t").strip())
+        if len(names) == width:
+            return names
+    return _uncommented(grid.rows[index], grid.separator, width)
 
 
 def _uncommented(row: Sequence[str], separator: str, width: int) -> list[str]:
@@ -138,7 +162,10 @@ def _regrouped(words: list[str], width: int) -> list[str]:
         return words
     names = _PHRASE.findall(" ".join(words))
     for place in range(len(names) - 1, 0, -1):
-        joins = is_unit(names[place]) or names[place - 1].lower() + names[place].lower()[:4] == "datetime"
+        clock = read_header(names[place - 1]).words & DATES and read_header(names[place]).words & (
+            TIMES | {"hour"}
+        )
+        joins = clock or is_unit(names[place])
         if len(names) > width and joins:
             names[place - 1 : place + 1] = [f"{names[place - 1]} {names[place]}"]
     fits = len(names) == width or (
@@ -147,9 +174,11 @@ def _regrouped(words: list[str], width: int) -> list[str]:
     return names if fits else [" ".join(words)]
 
 
-def _header(above: list[list[str]], places: Sequence[int]) -> tuple[int | None, list[str]]:
+def _header(
+    above: list[list[str]], comments: list[bool], places: Sequence[int]
+) -> tuple[int | None, list[str]]:
     """Choose the row that names the most columns; of equals, the one nearest the data."""
-    best, score = None, (0, 0, 0)
+    best, score = None, (0, 0, 0, 0)
     for index, row in enumerate(above):
         cells = [cell for cell in _at(row, places) if cell]
         names = [
@@ -160,10 +189,17 @@ def _header(above: list[list[str]], places: Sequence[int]) -> tuple[int | None, 
         known = sum(read_header(name).is_known for name in names)
         complete = len(names) >= max(2, len(places) / 2)
         if complete or (known and len(row) > places[-1] and (len(cells) == len(places) or not row[0])):
-            rank = (complete, min(known, 2), not all(map(is_unit, names)))
+            rank = (complete, min(known, 2), not all(map(is_unit, names)), not comments[index])
             if rank >= score:
                 best, score = index, rank
     return best, [] if best is None else list(above[best])
+
+
+def _with_line_above(headers: list[str], above: list[str]) -> list[str]:
+    """Join names that are written over two rows, as "Gravimetric" over "water content" is."""
+    if len(above) != len(headers) or not all(read_header(cell).is_qualifier for cell in above):
+        return headers
+    return [f"{upper} {name}".strip() for upper, name in zip(above, headers, strict=True)]
 
 
 def _with_units(headers: list[str], rows: list[list[str]], places: Sequence[int]) -> list[str]:
@@ -185,20 +221,17 @@ class _Body:
 
     def __init__(self, grid: Grid, start: int, headers: list[str], places: list[int], width: int) -> None:
         self.rows, self.lines, self.separator = grid.rows[start:], grid.lines[start:], grid.separator
+        self.columns: list[Sequence[str]] = [*grid.columns(start)]
+        self.lengths = grid.lengths[start:]
         self.headers, self.places, self.width = headers, places, width
         self.skipped: dict[str, list[int]] = {}
         self.remarks: list[str] = []
 
     def sift(self) -> tuple[list[Sequence[str]], Sequence[int]]:
         """Return the columns of the rows that hold data, and their lines."""
-        lengths = set(map(len, self.rows))
-        whole = zip(*self.rows, strict=True) if len(lengths) == 1 else zip_longest(*self.rows, fillvalue="")
-        columns: list[Sequence[str]] = [
-            list(map(str.strip, cells)) if self.separator else _stripped(cells) for cells in whole
-        ]
-        dropped = set()
-        for index in sorted(self._unusual(columns, lengths)):
-            reason = self._reason_to_skip(_stripped(self.rows[index]), self.lines[index])
+        columns, dropped = self.columns, set()
+        for index in sorted(self._unusual()):
+            reason = self._reason_to_skip(trimmed(self.rows[index]), self.lines[index])
             if reason:
                 dropped.add(index)
                 self.skipped.setdefault(reason, []).append(self.lines[index])
@@ -207,10 +240,12 @@ class _Body:
         kept = [index for index in range(len(self.rows)) if index not in dropped]
         return [[cells[index] for index in kept] for cells in columns], [self.lines[index] for index in kept]
 
-    def _unusual(self, columns: list[Sequence[str]], lengths: set[int]) -> set[int]:
-        unusual = set()
-        if lengths != {self.width} or 0 < len(self.headers) < self.width:
-            unusual = {i for i, row in enumerate(self.rows) if len(row) != self.width or self._overflow(row)}
+    def _unusual(self) -> set[int]:
+        columns, unusual = self.columns, set()
+        if set(self.lengths) != {self.width}:
+            unusual = {index for index, length in enumerate(self.lengths) if length != self.width}
+        if 0 < len(self.headers) < len(columns):
+            unusual |= {index for index, cell in enumerate(columns[len(self.headers)]) if cell}
         key = columns[self.places[0]]
         if _NOT_PLAIN.search("\n" + "\n".join(key)):
             unusual |= {index for index, cell in enumerate(key) if not cell.lstrip("-+")[:1].isdigit()}
@@ -234,9 +269,7 @@ class _Body:
         filled = [cell for cell in row if cell]
         if not filled:
             return "empty"
-        # "#3" in front of a full record is a sample's name.
-        named = self.places[0] > 0 and len(row) == self.width and re.fullmatch(r"#\w+", row[0])
-        if is_comment(row[0]) and not named:
+        if _is_remark(row, self.places):
             self.remarks.append(" ".join(filled))
             return "comment"
         if _SUMMARY.fullmatch(filled[0]):
@@ -262,10 +295,7 @@ class _Body:
         cells = _uncommented(row, self.separator, self.width)
         names = _at(cells, self.places)
         if _names_columns(cells, self.places) or (len(names) > 1 and all(map(is_unit, names))):
-            if not all(
-                name in header
-                for name, header in zip(names, _at(self.headers, self.places) or [""], strict=False)
-            ):
+            if not all(map(str.__contains__, _at(self.headers, self.places) or [""], names)):
                 raise InputError(
                     f"line {line} starts a second table with other headers or units. Keep one table to a file or sheet"
                 )

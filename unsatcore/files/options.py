@@ -35,7 +35,7 @@ def describe_options(cls: type) -> dict[str, str]:
 
 def build_options(cls: type[T], given: Mapping[str, Any]) -> T:
     """Build options from keywords. None stands for one that was not given."""
-    known = fields_of(cls)
+    known = describe_options(cls)
     return build(cls, {key: value for key, value in given.items() if value is not None or key not in known})
 
 
@@ -56,7 +56,7 @@ def _as_texts(value: object, field: Any) -> tuple[str, ...]:
 
 
 def _text(description: str, *, several: bool = False) -> Any:
-    converter = attrs.Converter(_as_texts if several else _as_text, takes_field=True)  # type: ignore[call-overload]
+    converter = attrs.Converter(_as_texts if several else _as_text, takes_field=True)
     return attrs.field(default=None, converter=converter, metadata={"description": description})
 
 

@@ -40,7 +40,8 @@ class Sample:
     def skip(self, unwanted: NDArray[np.bool_], reason: str, *, warn: bool = False) -> None:
         """Leave rows out, and count them."""
         if unwanted.any():
-            text = f"{counted(int(unwanted.sum()), 'row')} skipped for {reason} ({self.table.where(self.rows[unwanted])})"
+            where = self.table.where(self.rows[unwanted])
+            text = f"{counted(int(unwanted.sum()), 'row')} skipped for {reason} ({where})"
             self._skipped.append(text)
             self.warnings += [text] if warn else []
             self.rows = self.rows[~unwanted]
@@ -49,9 +50,7 @@ class Sample:
 
     def keep_complete(self, *columns: int) -> None:
         """Leave out the rows that lack a value in one of these columns."""
-        self.skip(
-            np.isnan([self.values(column) for column in columns]).any(axis=0), "an empty or missing cell"
-        )
+        self.skip(np.isnan(sum(map(self.values, columns), np.zeros(1))), "an empty or missing cell")
         for column in columns:
             values = self.values(column)
             if values.min() <= MISSING_CODES[-1]:

@@ -111,7 +111,8 @@ def parse_unit(text: str) -> Unit | None:
     text = _OF_WATER.sub(
         "", text.removeprefix("in ") if text not in ("in h", "in hr", "in h-1", "in h2o") else text
     )
-    if text == "pf":
+    text = re.sub(r"^([khm]) pa$", r"\1pa", text)
+    if text in ("pf", "p f"):
         return PF
     if logarithm := _LOGARITHM.match(text):
         inner = parse_unit(logarithm[2])

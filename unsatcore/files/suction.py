@@ -38,8 +38,7 @@ def suction_rank(header: Header) -> int:
         return 2
     return int(
         bool(header.unit(PRESSURE))
-        or "s" in header.words
-        and len(header.words) <= 1 + bool(header.unit(LENGTH))
+        or ("s" in header.words and len(header.words) <= 1 + bool(header.unit(LENGTH)))
     )
 
 
@@ -175,7 +174,7 @@ def _as_suction(sample: Sample, column: int, values: FloatArray, sign: str) -> F
         sample.refuse(
             positive if sign == "negative" else negative,
             column,
-            f"differs in sign from the rest. Mend it, or say which sign a suction has with {both_forms('suction_sign')}",
+            f"differs in sign from the rest. Mend it, or give the sign of a suction with {both_forms('suction_sign')}",
         )
     if sign == "negative":
         values = -values

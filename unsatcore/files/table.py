@@ -12,14 +12,14 @@ import numpy as np
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.files.cells import (
     Readings,
-    Stored,
     decimal_marks,
     is_missing,
     is_number,
     plain_numbers,
     read_numbers,
 )
-from unsatcore.files.delimited import SEPARATORS, Grid, split_text
+from unsatcore.files.delimited import SEPARATORS, split_text
+from unsatcore.files.grid import Grid
 from unsatcore.files.headers import DERIVED, Header, is_unit, read_header
 from unsatcore.files.layout import NoTableError, find_layout
 from unsatcore.files.options import TableOptions, both_forms
@@ -60,6 +60,15 @@ class Table:
             raise NoTableError("holds no table: no row has two numbers, or a date and a number")
         self.notes = [origin if any(layout.headers) else f"{origin}, no header"]
         self.warnings: list[str] = []
+        if (
+            not any(layout.headers)
+            and self.remarks
+            and (last := read_header(self.remarks[-1])).is_known
+            and last.units
+        ):
+            self.warnings.append(
+                f"{last.text[:80]!r} does not line up with the columns, so it is not used as a header"
+            )
         for reason, lines in layout.skipped.items():
             self.notes.append(
                 f"passed over {counted(len(lines), f'{reason} row')} ({self.name_lines(lines)})"
@@ -186,7 +195,7 @@ class Table:
         columns = [self.columns[column] for column in self.numeric]
         if self.separator != ";" and not any("," in "".join(cells) for cells in columns):
             return "."
-        marks = decimal_marks({cell for cell in chain(*columns) if not isinstance(cell, Stored)})
+        marks = decimal_marks(set(chain(*columns)))
         if marks == {","}:
             self.notes.append("numbers have decimal commas")
         return marks.pop() if len(marks) == 1 else ""

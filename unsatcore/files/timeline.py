@@ -112,7 +112,7 @@ def _intervals(
     if options.interval:
         usual = np.full(stamps.size, options.interval)
     elif steps.size:
-        usual = _usual_steps(table, steps)
+        usual = _usual_steps(table, steps, 0.0 if dated else stamps[0])
     elif stamps.size and not dated and stamps[0] > 0:
         usual = stamps
     else:
@@ -123,8 +123,8 @@ def _intervals(
     return spans, np.where(spans > _GAP * usual, usual, spans)
 
 
-def _usual_steps(table: Table, steps: FloatArray) -> FloatArray:
-    """Return the logging interval in force at each stamp."""
+def _usual_steps(table: Table, steps: FloatArray, first: float) -> FloatArray:
+    """Return the logging interval in force at each stamp. `first` is the first stamp of elapsed time."""
     step = np.partition(steps, (steps.size - 1) // 2)[(steps.size - 1) // 2]
     regular = abs(steps - step) <= _JITTER * step
     if regular.all():
@@ -134,10 +134,11 @@ def _usual_steps(table: Table, steps: FloatArray) -> FloatArray:
     steady = np.repeat(lengths >= _STEADY_RUN, lengths)
     if np.mean(regular | steady) < 0.5:
         table.warnings.append(
-            f"the stamps are uneven, from {time_label(steps.min())} to {time_label(steps.max())} apart, so each reading "
-            f"is spread over the time since the one before. If each covers a fixed time, give it with {both_forms('interval')}"
+            f"the stamps are uneven, from {time_label(steps.min())} to {time_label(steps.max())} apart, so each "
+            "reading is spread over the time since the one before. If each covers a fixed time, give it with "
+            + both_forms("interval")
         )
-        return np.append(steps[0], steps)
+        return np.append(first if 0 < first <= steps.max() else steps[0], steps)
     usual = np.full(steps.size, step)
     if (steady & ~regular).any():
         # Between two settings, the longer one is allowed.
@@ -158,13 +159,17 @@ def _report_gaps(table: Table, timeline: Timeline, options: WeatherOptions) -> N
         return
     lost = (timeline.spans - timeline.covers)[gaps]
     longest = int(gaps[lost.argmax()])
+    where = table.where(timeline.rows[timeline.slots == longest][:1])
     text = (
         f"{counted(gaps.size, 'gap')} in the record, {time_label(lost.sum())} in all; the longest lies between "
-        f"{timeline.label(longest - 1)} and {timeline.label(longest)} ({table.where(timeline.rows[timeline.slots == longest][:1])})"
+        f"{timeline.label(longest - 1)} and {timeline.label(longest)} ({where})"
     )
     if options.gaps == "refuse":
         raise InputError(f"has {text}. Fill the record, or give dry or spread with {both_forms('gaps')}")
-    rule = f"A gap counts as dry, unless a running total rose in it. To let the next reading cover it, give spread with {both_forms('gaps')}"
+    rule = (
+        "A gap counts as dry, unless a running total rose in it. To let the next reading cover it, "
+        f"give spread with {both_forms('gaps')}"
+    )
     table.warnings.append(
         f"{text}. " + (rule if options.gaps == "dry" else "The reading after a gap covers all of it")
     )

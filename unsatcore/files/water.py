@@ -22,7 +22,8 @@ _NAMES = {
 }
 _BY_VOLUME = re.compile(r"\b(c?m\^?3|v)(?: ?/ ?| )\1|c?m3 ?c?m-3")
 _BY_MASS = re.compile(
-    r"\b(k?g|w) ?/ ?\1\b|\bk?g k?g\b|(?:mass|wt|weight|gew)\.?[ -]?%|% ?(?:by )?(?:mass|wt|weight|dry)|by (?:mass|weight)|\bθ g\b|theta g\b"
+    r"\b(k?g|w) ?/ ?\1\b|\bk?g k?g\b|(?:mass|wt|weight|gew)\.?[ -]?%"
+    r"|% ?(?:by )?(?:mass|wt|weight|dry)|by (?:mass|weight)|\bθ g\b|theta g\b"
 )
 _AMOUNT = re.compile(r"[(\[](?:k?g|ml|cm3)[)\]]")
 _CONSTANT = re.compile(r"^(?:theta|θ) ?(?:s|r|sat|res)\b|\b(?:saturated|initial)\b")
@@ -75,7 +76,7 @@ def water_by_values(table: Table, one: int, other: int, options: RetentionOption
         return None
     most = _OVERSHOOT if options.water_unit == "fraction" else 100 * _OVERSHOOT
     possible = [
-        column for column, numbers in values.items() if 0 <= np.median(numbers) and numbers.max() <= most
+        column for column, numbers in values.items() if np.median(numbers) >= 0 and numbers.max() <= most
     ]
     if len(possible) < 2:
         return possible[0] if possible else None

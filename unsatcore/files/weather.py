@@ -14,7 +14,7 @@ from unsatcore.files.amounts import RUNNING, Amounts, Gauge, check_intensity
 from unsatcore.files.dates import as_date
 from unsatcore.files.headers import Header
 from unsatcore.files.options import WeatherOptions, both_forms, build_options
-from unsatcore.files.spelling import LENGTH, PRESSURE, RATE, TIME
+from unsatcore.files.spelling import LENGTH, PRESSURE, RATE
 from unsatcore.files.stamps import Stamps, read_stamps
 from unsatcore.files.table import FilePath, Table, as_path, counted, listed, read_table
 from unsatcore.files.timeline import Timeline, build_timeline
@@ -44,6 +44,8 @@ def read_weather(path: FilePath, **options: Any) -> Weather:
         amounts = [gauge.read(timeline, refuse_gaps=chosen.gaps == "refuse") for gauge in gauges]
         for gauge, amount in zip(gauges, amounts, strict=True):
             check_intensity(table, gauge.column, amount.covered, timeline)
+        if not (amounts[0].covered.any() or amounts[0].in_gap.any()):
+            table.warnings.append(f"{table.label(gauges[0].column)} holds no rain at all")
         times, rates = _as_rates(timeline, amounts)
         origin = timeline.stamps[0] - timeline.spans[0]
         table.notes += _summary(table, timeline, amounts[0])
@@ -59,12 +61,7 @@ def read_weather(path: FilePath, **options: Any) -> Weather:
 
 
 def _rain_rank(header: Header) -> int:
-    if (
-        header.words & (_NOT_AN_AMOUNT | headers.EVAPORATION)
-        or header.unit(PRESSURE, TIME)
-        and not header.unit(LENGTH, RATE)
-        and header.words & headers.TIMES
-    ):
+    if header.words & (_NOT_AN_AMOUNT | headers.EVAPORATION):
         return 0
     if header.words & headers.RAIN:
         return 2 if header.words & (RUNNING | {"max", "peak"}) else 3
@@ -108,7 +105,7 @@ def _evaporation_column(table: Table, options: WeatherOptions, rain: int | None)
             if options.evaporation_column.lower() == "none"
             else table.find(options.evaporation_column, "evaporation_column")
         )
-    words = {column: table.headers[column].words for column in table.numeric if column != rain}
+    words = {column: table.headers[column].words for column in table.filled if column != rain}
     found = [
         c
         for c, own in words.items()
@@ -117,6 +114,14 @@ def _evaporation_column(table: Table, options: WeatherOptions, rain: int | None)
     found = found or [c for c, own in words.items() if "e" in own and table.headers[c].unit(LENGTH, RATE)]
     if len(found) > 1 or (not found and options.evaporation_unit):
         raise table.undecided("evaporation", "evaporation_column", found)
+    empty = [
+        c
+        for c, header in enumerate(table.headers)
+        if header.words & headers.EVAPORATION and not table.sample(c)
+    ]
+    if empty and found in ([], empty[:1]):
+        table.warnings.append(f"{table.label(empty[0])} is empty, so there is no evaporation")
+        return None
     return found[0] if found else None
 
 
@@ -170,5 +175,6 @@ def _summary(table: Table, timeline: Timeline, rain: Amounts) -> list[str]:
     total = (rain.covered.sum() + rain.in_gap.sum()) * 1e3
     return [
         f"{counted(timeline.rows.size, 'row')} used; {len(table.lines) - timeline.rows.size} skipped",
-        f"{total:.6g} mm of rain in {time_label(timeline.spans.sum())}; each stamp ends its interval, so time 0 is {start}",
+        f"{total:.6g} mm of rain in {time_label(timeline.spans.sum())}; "
+        f"each stamp ends its interval, so time 0 is {start}",
     ]

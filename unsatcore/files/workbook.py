@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from datetime import date, datetime, time, timedelta
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.cells import Stored
-from unsatcore.files.delimited import Grid
+from unsatcore.files.grid import Grid
 from unsatcore.files.source import refuse_oversize
 
 MOST_UNPACKED = 200_000_000
@@ -47,7 +48,7 @@ class Workbook:
         """Return a sheet's cells as texts."""
         with _damage_reported():
             cells = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        return Grid([[_text(cell) for cell in row] for row in cells], range(1, len(cells) + 1))
+        return Grid([tuple(map(_text, row)) for row in cells], range(1, len(cells) + 1))
 
 
 @contextmanager
@@ -87,11 +88,18 @@ def _check_size(content: bytes) -> None:
             raise InputError(
                 "is an archive or a workbook of another kind than xlsx. Save the table as xlsx or CSV"
             )
+        longest = uses = 0
         for part in parts:
             with archive.open(part) as stream:
                 xml = stream.read(part.file_size + 1)
             if b"sheetData" in xml:
                 refuse_oversize(*_extent(xml))
+                uses += xml.count(b'"s"') + xml.count(b"'s'")
+            if b"sst" in xml[:1000]:
+                longest = max(longest, *map(len, re.split(rb"</(?:\w+:)?si>", xml)))
+    # Each cell gets its own copy of a shared text.
+    if longest > 1000 and longest * uses > 5 * MOST_UNPACKED:
+        raise InputError("has too many cells beside very long texts. Save the one sheet alone, or as CSV")
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
@@ -113,7 +121,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 def _text(cell: object) -> str:
     if isinstance(cell, str):
-        return cell
+        return unicodedata.normalize("NFC", cell)
     if isinstance(cell, float | int) and not isinstance(cell, bool):
         return Stored(repr(cell).removesuffix(".0"))
     # A spreadsheet keeps time as a fraction of a day, so whole seconds come back a little off.
