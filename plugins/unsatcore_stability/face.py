@@ -1,0 +1,82 @@
+"""The single homogeneous face that the log-spiral and variational methods need."""
+
+import math
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+
+
+@attrs.frozen(eq=False)
+class Face:
+    """A straight face between level ground, seen with its toe at the origin and its crest to the right."""
+
+    slope: uc.Slope
+    soil: uc.Soil
+    toe: tuple[float, float]
+    direction: float
+    run: float
+    before_toe: float
+    behind_crest: float
+
+    @property
+    def height(self) -> float:
+        """The height of the face."""
+        return self.slope.height
+
+    @property
+    def length(self) -> float:
+        """The length along the face."""
+        return math.hypot(self.run, self.height)
+
+    @property
+    def base(self) -> float:
+        """The level of the base, from the toe."""
+        return self.slope.base - self.toe[1]
+
+    def strength(self) -> tuple[float, float, float]:
+        """Return γ, c′ and tan φ′."""
+        return (
+            self.soil.need("unit_weight", "stability"),
+            self.soil.need("cohesion", "stability"),
+            self.soil.tan_friction,
+        )
+
+    def suction_stress(self, x: FloatArray, y: FloatArray, water: uc.PoreWater) -> FloatArray:
+        """Return σs at points of this frame."""
+        return np.asarray(self.slope.suction_stress(self.toe[0] + self.direction * x, self.toe[1] + y, water))
+
+    def in_section(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        """Return points of this frame as (n, 2) points of the section, from left to right."""
+        return np.column_stack([self.toe[0] + self.direction * x, self.toe[1] + y])[:: int(self.direction)]
+
+
+def single_face(slope: uc.Slope, method: str) -> Face:
+    """Return the slope's one face, or refuse it and name a method that can take it."""
+    soils = {layer.soil for layer, present in zip(slope.layers, slope.layers_present, strict=True) if present}
+    beyond = {
+        "layers of different soils": len(soils) > 1,
+        "loads": any(max(load.pressure) > 0 for load in slope.loads),
+        "a tension crack": bool(slope.crack and slope.crack.depth),
+        "standing water": slope.has_standing_water,
+    }
+    for what, found in beyond.items():
+        if found:
+            raise uc.InputError(f"the {method} method cannot take {what}. Use spencer or bishop")
+    direction = 1.0 if slope.ground[-1, 1] > slope.ground[0, 1] else -1.0
+    x, y = (slope.ground[:: int(direction)] * (direction, 1)).T
+    toe, crest = np.flatnonzero(y == y.min())[-1], np.flatnonzero(y == y.max())[0]
+    run = float(x[crest] - x[toe])
+    along = np.clip(((x - x[toe]) * run + (y - y[toe]) * slope.height) / (run**2 + slope.height**2), 0, 1)
+    off_face = np.hypot(x - x[toe] - along * run, y - y[toe] - along * slope.height)
+    level = np.all(y[:toe] == y[toe]) and np.all(y[crest:] == y[crest])
+    if crest < toe or not level or off_face[toe:crest].max() > 1e-4 * slope.height:
+        raise uc.InputError(
+            f"the {method} method needs one straight face between level ground. Use spencer or bishop"
+        )
+    corner = (float(direction * x[toe]), float(y[toe]))
+    face = Face(slope, soils.pop(), corner, direction, run, float(x[toe] - x[0]), float(x[-1] - x[crest]))
+    face.strength()
+    return face

@@ -1,0 +1,173 @@
+"""The log-spiral method."""
+
+import itertools
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+from unsatcore_stability.face import Face, single_face
+from unsatcore_stability.spirals import Spirals, ground_point
+
+_FLATTEST, _ROUNDEST = 0.01, 3.0
+_NEIGHBOURS = np.array(sorted(itertools.product((0, -1, 1), repeat=3), key=np.count_nonzero), dtype=float)
+_WEAKEST = 1e3
+
+
+@attrs.frozen
+class LogSpiral(uc.StabilityMethod):
+    """Moments about the pole of a log spiral through or below the toe of one homogeneous face (Chen 1975).
+
+    Suction stress or pore pressure is taken on the surface. No assumption about normal stress is needed.
+    Spirals that come out on the face are tried too, and give a warning if one is clearly worse.
+    """
+
+    name = "log_spiral"
+    equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
+
+    def check(self, slope: uc.Slope) -> None:
+        single_face(slope, self.name)
+
+    def analyse(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
+        face = single_face(slope, self.name)
+        weight, cohesion, friction = face.strength()
+        if cohesion == 0 and friction == 0:
+            raise uc.InputError("the soil has neither cohesion nor friction, so it has no strength")
+        search = _Search(face, water)
+        with np.errstate(all="ignore"):
+            trials, mobilised = search.refine(*search.starts())
+            on_face = trials[:, 0] > 0
+            best = int(np.argmax(np.where(on_face, -np.inf, mobilised)))
+            spiral = search.balanced(trials[best], float(mobilised[best]))
+        factor, points = 1 / float(spiral.mobilised[0]), spiral.points(np.linspace(1, 0, 81))[0]
+        pole = spiral.upper - spiral.arm
+        details = {
+            "mechanism": "below toe" if trials[best, 0] < 0 else "toe",
+            "pole": face.in_section(pole.real, pole.imag)[0],
+            "stability_number": cohesion / (factor * weight * face.height),
+        }
+        warnings = _limits_touched(face, trials[best], float(points.imag.min()))
+        if mobilised[on_face].max(initial=0) * factor > 1.02:
+            details["face_factor"] = 1 / mobilised[on_face].max()
+            warnings.append(
+                "A spiral that comes out on the face has a lower factor of safety (face_factor) than the "
+                "log_spiral result, which is for failures through or below the toe. Use spencer or bishop."
+            )
+        return uc.StabilityResult(factor, face.in_section(points.real, points.imag), details, warnings)
+
+
+def _limits_touched(face: Face, trial: FloatArray, lowest: float) -> list[str]:
+    near = 2e-3 * face.height
+    touched = {
+        "the base": lowest < face.base + near and lowest < -near,
+        "an end": trial[0] < min(near - face.before_toe, -near)
+        or trial[1] > face.length + face.behind_crest - near,
+    }
+    return [
+        f"The critical log spiral touches {limit} of the section, so a larger section may give a lower factor."
+        for limit, found in touched.items()
+        if found
+    ]
+
+
+@attrs.frozen
+class _Search:
+    """A trial is a row: the distances of its lower and upper ends along the ground, and ln of its sweep."""
+
+    face: Face
+    water: uc.PoreWater
+
+    def spirals(self, trials: FloatArray, mobilised: FloatArray) -> Spirals:
+        lower, upper = ground_point(self.face, trials[:, 0]), ground_point(self.face, trials[:, 1])
+        return Spirals(self.face, lower, upper, np.exp(trials[:, 2]), mobilised)
+
+    def newton_step(self, spirals: Spirals, count: int) -> FloatArray:
+        """Return a better 1/F for each spiral, within a factor of three of the present one."""
+        now = spirals.mobilised
+        lower, upper, sweep = np.tile(spirals.lower, 2), np.tile(spirals.upper, 2), np.tile(spirals.sweep, 2)
+        surplus, nudged = (
+            Spirals(self.face, lower, upper, sweep, np.append(now, 1.001 * now))
+            .surplus(self.water, count)
+            .reshape(2, -1)
+        )
+        ratio = np.where(
+            nudged < surplus, 1 + 0.001 * surplus / (surplus - nudged), np.where(surplus > 0, 3, 0)
+        )
+        return np.asarray(np.minimum(now * np.clip(np.nan_to_num(ratio), 1 / 3, 3), 3 * _WEAKEST))
+
+    def starts(self) -> tuple[FloatArray, FloatArray]:
+        """Return the best of a coarse grid in each family of mechanisms, with their 1/F."""
+        face = self.face
+        in_front = -face.before_toe * np.array([0.04, 0.15, 0.4, 0.95])
+        behind = face.length + np.minimum(
+            face.behind_crest, face.height * np.array([0.02, 0.1, 0.25, 0.5, 0.9, 1.6])
+        )
+        uppers = [
+            *(face.length * np.array([0.08, 0.25, 0.6, 0.85])),
+            *behind,
+            face.length + face.behind_crest,
+        ]
+        lowers = [0.0, *in_front, *(face.length * np.array([0.12, 0.35, 0.65]))]
+        trials = np.array(list(itertools.product(lowers, uppers, np.log([0.04, 0.25, 0.6, 1.0, 1.5, 2.1]))))
+        trials = trials[trials[:, 1] > trials[:, 0] + 0.01 * face.length]
+        mobilised = np.ones(len(trials))
+        for _ in range(3):
+            mobilised = self.newton_step(self.spirals(trials, mobilised), 10)
+        spirals = self.spirals(trials, mobilised)
+        score = np.where(spirals.too_deep() | spirals.cuts_air(), 0, mobilised)
+        lower, on_crest = trials[:, 0], trials[:, 1] >= face.length
+        families = ((lower == 0) & on_crest, (lower <= 0) & ~on_crest, (lower < 0) & on_crest, lower > 0)
+        best = [np.flatnonzero(family)[np.argmax(score[family])] for family in families if family.any()]
+        best = [index for index in best if index == best[0] or score[index] > 0.75 * score[best[0]]]
+        return trials[best], mobilised[best]
+
+    def refine(self, trials: FloatArray, mobilised: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Move each trial to its best neighbour, and halve its step when it has none."""
+        face, rows = self.face, np.arange(len(trials))
+        on_face = trials[:, :1] > 0
+        least = np.column_stack(
+            [np.where(on_face, 0.01 * face.length, -face.before_toe), 0 * rows, 0 * rows + np.log(_FLATTEST)]
+        )
+        most = np.column_stack(
+            [
+                np.where(on_face, 0.98 * face.length, 0),
+                0 * rows + face.length + face.behind_crest,
+                0 * rows + np.log(_ROUNDEST),
+            ]
+        )
+        unit, steps = np.array([0.1 * face.length, 0.1 * face.length, 0.2]), np.ones(len(trials))
+        for _ in range(400):
+            active = np.flatnonzero((steps > 0.01) & (mobilised < _WEAKEST))
+            if not active.size:
+                return trials, mobilised
+            around = trials[active, None] + steps[active, None, None] * unit * _NEIGHBOURS
+            around = np.clip(around, least[active, None], most[active, None]).reshape(-1, 3)
+            around[:, 1] = np.maximum(around[:, 1], np.maximum(around[:, 0], 0) + 0.01 * face.length)
+            spirals = self.spirals(around, np.repeat(mobilised[active], len(_NEIGHBOURS))).within_depth()
+            around[:, 2] = np.log(spirals.sweep)
+            barred = spirals.cuts_air() | (spirals.sweep < _FLATTEST / 10)
+            score = np.where(barred, 0, self.newton_step(spirals, 24)).reshape(active.size, -1)
+            choice = np.where(score.max(axis=1) > score[:, 0] * (1 + 1e-6), score.argmax(axis=1), 0)
+            reached = np.maximum(score[np.arange(active.size), choice], 1e-9)
+            gain = reached / mobilised[active] - 1
+            settled = ((choice == 0) | (gain < 1e-5)) & (np.abs(gain) < 0.05)
+            steps[active] *= np.where(settled | (reached == 1e-9), 0.5, 1.0)
+            trials[active], mobilised[active] = (
+                around.reshape(active.size, -1, 3)[np.arange(active.size), choice],
+                reached,
+            )
+        raise uc.ConvergenceError("the search for the critical log spiral did not settle")
+
+    def balanced(self, trial: FloatArray, mobilised: float) -> Spirals:
+        """Solve one spiral's moment equation closely."""
+        for _ in range(40):
+            if mobilised >= _WEAKEST:
+                raise uc.InputError(
+                    "the slope cannot stand at any strength: its factor of safety tends to zero"
+                )
+            spiral = self.spirals(trial[None], np.array([mobilised])).within_depth()
+            mobilised = float(self.newton_step(spiral, 200)[0])
+            if abs(mobilised / spiral.mobilised[0] - 1) < 1e-6:
+                return attrs.evolve(spiral, mobilised=np.array([mobilised]))
+        raise uc.ConvergenceError("the moment equation of the critical log spiral did not converge")
