@@ -40,6 +40,10 @@ class FlowSolver(Model):
     """The kinds of top that `check` lets through; likewise `bottoms` and `initials`."""
     bottoms: ClassVar[tuple[type, ...]] = get_args(Bottom)
     initials: ClassVar[tuple[type, ...]] = get_args(Initial)
+    is_steady: ClassVar[bool | None] = None
+    """True if the result has the one time 0 and `details["flux"]`; False if `times` must be given."""
+    soil_properties: ClassVar[tuple[str, ...]] = ("swcc", "hcf", "ks", "theta_s", "theta_r")
+    """What the solution depends on. A study solves the flow again only when one of these changes."""
 
     @abstractmethod
     def solve(
@@ -52,6 +56,10 @@ class FlowSolver(Model):
         times: ArrayLike = (),
     ) -> FlowResult:
         """Return the flow at exactly `times` (in s), on depths that increase from the surface to the bottom."""
+
+    def uses_columns(self) -> bool:
+        """Tell whether the pore water of a slope comes from vertical flow alone. Reports then say so."""
+        return type(self).solve_slope is FlowSolver.solve_slope
 
     def check_soil(self, soil: Soil) -> None:
         """Raise an `InputError` if this solver cannot work with the soil's models."""

@@ -1,0 +1,117 @@
+"""Solve on finer and finer grids, with shorter steps, until two in a row agree."""
+
+import attrs
+import numpy as np
+
+from unsatcore import FloatArray
+from unsatcore_flow.richards.grid import Activity, lay_nodes
+from unsatcore_flow.richards.problem import Problem, Solution
+
+_COARSEST = 0.16
+_MOST_NODES = 3000
+# The scheme is second order where the solution is smooth and first order at a sharp front.
+_ORDER = 1.35
+_TIMES_AT_ONCE = 500
+
+
+@attrs.frozen
+class Estimate:
+    """The estimated relative error of a solution, and the time and depth at which it is worst."""
+
+    error: float
+    time: float
+    depth: float
+
+
+def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Estimate]:
+    """Return the first solution whose estimated error is within the tolerance, or the finest that is allowed."""
+    column, fineness, ratio = problem.column, _COARSEST, 2.0
+    first_nodes = lay_nodes(column, fineness, Activity(min(0.01, column.thickness / 30)))
+    solution = problem.solve(first_nodes, _step_tolerance(fineness), 1e-4)
+    while True:
+        activity, water_scale = _activity(problem, solution)
+        fineness, coarse = fineness / ratio, solution
+        solution = problem.solve(
+            lay_nodes(column, fineness, activity), _step_tolerance(fineness), water_scale
+        )
+        difference = _difference(problem, coarse, solution)
+        estimate = attrs.evolve(difference, error=difference.error / (ratio**_ORDER - 1))
+        if estimate.error <= tolerance or 1.6 * solution.depths.size > _MOST_NODES:
+            return solution, estimate
+        ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 1.6, 2.5))
+
+
+def _step_tolerance(fineness: float) -> float:
+    return float(0.012 * (fineness / _COARSEST) ** 1.25)
+
+
+def _log_suction(problem: Problem, heads: FloatArray) -> FloatArray:
+    """Return a measure whose differences are relative for suctions well above 1 kPa, and absolute below."""
+    return np.asarray(np.arcsinh(-problem.column.unit_weight_of_water * heads))
+
+
+def _thinned(problem: Problem) -> np.ndarray:
+    """Return the output times on which profiles are judged: all of them, or a spread of them with the first."""
+    return np.unique(np.linspace(0, problem.times.size - 1, _TIMES_AT_ONCE).round().astype(int))
+
+
+def _activity(problem: Problem, solution: Solution) -> tuple[Activity, float]:
+    """Find where a solution changed, and how much water had moved by the first time that any had."""
+    depths, heads, first = (
+        solution.depths,
+        solution.heads[_thinned(problem)],
+        problem.first_heads(solution.depths),
+    )
+    length, level = depths[-1], _log_suction(problem, heads)
+    extremes = _log_suction(problem, np.array([solution.heads.min(axis=0), solution.heads.max(axis=0)]))
+    changed = np.abs(extremes - _log_suction(problem, first)).max(axis=0) > 1e-4
+    moved = np.abs(problem.node_water(depths, heads) - problem.node_water(depths, first))
+    total = moved.sum(axis=1)
+    telling = total >= 0.02 * total.max()
+    # Half of the water that has moved lies above this depth.
+    reach = depths[np.argmax(np.cumsum(moved, axis=1) >= total[:, None] / 2, axis=1)][telling].min()
+    skin = float(np.clip(reach / 15, min(2e-4, length / 100), length / 30))
+    calm = np.flatnonzero(~changed[1:] & ~changed[:-1])
+    still = (np.inf, np.inf)
+    if calm.size:
+        run = max(np.split(calm, np.flatnonzero(np.diff(calm) > 1) + 1), key=len)
+        still = (
+            1.15 * depths[run[0]] + skin,
+            np.inf if run[-1] == depths.size - 2 else 0.85 * depths[run[-1] + 1],
+        )
+    sharp = np.abs(np.diff(level)) > 1
+    # A front that is somewhere else at every output time is better served by refining everywhere.
+    fronts = (
+        ((depths[1:] + depths[:-1]) / 2)[sharp.any(axis=0) & (depths[1:] > skin)]
+        if len(heads) <= 10
+        else np.empty(0)
+    )
+    return Activity(skin, still, fronts), max(0.3 * float(total[telling].min()), 1e-7)
+
+
+def _on(depths: FloatArray, solution: Solution, rows: np.ndarray) -> FloatArray:
+    return np.array([np.interp(depths, solution.depths, heads) for heads in solution.heads[rows]])
+
+
+def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
+    """Compare the water totals at every time, and the suctions, allowing a front to be slightly misplaced."""
+    scale = np.abs(fine.totals) + 0.1 * fine.crossed[:, None] + 0.01 * fine.crossed[-1] + 1e-7
+    totals = (np.abs(coarse.totals - fine.totals) / scale).max(axis=1)
+    rows, depths = _thinned(problem), coarse.depths
+    levels = _log_suction(problem, np.array([coarse.heads[rows], _on(depths, fine, rows)]))
+    steepness = np.pad((np.abs(np.diff(levels)) / np.diff(depths)).max(axis=0), ((0, 0), (1, 1)))
+    local = np.abs(levels[0] - levels[1]) / (
+        1 + 3 * (depths + depths[1]) * np.maximum(steepness[:, 1:], steepness[:, :-1])
+    )
+    changed = np.abs(levels[1] - _log_suction(problem, problem.first_heads(depths))) > 0.01
+    profiles = (local * changed).sum(axis=1) / np.maximum(changed.sum(axis=1), 5)
+    if problem.column.report_depths:
+        nearest = np.abs(depths[:, None] - problem.column.report_depths).argmin(axis=0)
+        profiles = np.maximum(profiles, local[:, nearest].max(axis=1))
+    # Pressure leaps when a zone saturates, and no grid gets the instant right, so the worst 2% of times are let off.
+    row = int(np.argsort(profiles)[int(np.ceil(0.98 * (rows.size - 1)))])
+    if totals.max() > profiles[row]:
+        worst = int(totals.argmax())
+        at_bottom = np.abs(coarse.totals - fine.totals)[worst].argmax() == 3
+        return Estimate(float(totals[worst]), float(problem.times[worst]), float(depths[-1] * at_bottom))
+    return Estimate(float(profiles[row]), float(problem.times[rows[row]]), float(depths[local[row].argmax()]))

@@ -1,0 +1,71 @@
+"""Choose the nodes of a column."""
+
+from itertools import pairwise
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+
+# Neighbouring cells differ in width by at most about this share, where a grid is refined locally.
+_GROWTH = 0.2
+
+
+@attrs.frozen(eq=False)
+class Activity:
+    """Where things happened in a trial solution.
+
+    `skin` is the depth over which the surface must be resolved, `still` the range of depths in which nothing
+    changed, and `fronts` the depths of sharp fronts at the output times.
+    """
+
+    skin: float
+    still: tuple[float, float] = (np.inf, np.inf)
+    fronts: FloatArray = attrs.Factory(lambda: np.empty(0))
+
+
+def lay_nodes(column: uc.Column, fineness: float, activity: Activity) -> FloatArray:
+    """Return depths whose spacing is `fineness` times the distance from the surface, or less where it matters.
+
+    That makes the position of a front equally certain, as a share of its depth, wherever it is.
+    """
+    length, skin = column.thickness, activity.skin
+    near = np.geomspace(skin / 20, length, 50)
+    samples = column.boundaries[:, None] + np.concatenate([-near, [0], near])
+    around_fronts = activity.fronts[:, None] * np.array([0.93, 1, 1.07])
+    depths = np.unique(
+        np.clip(
+            np.concatenate([samples.ravel(), around_fronts.ravel(), np.linspace(0, length, 100)]), 0, length
+        )
+    )
+    to_boundary = np.abs(depths[:, None] - column.boundaries[1:]).min(axis=1)
+    widths = fineness * np.minimum(np.minimum(depths + skin, 2 * to_boundary + length / 8), length / 3)
+    widths[(depths > activity.still[0]) & (depths < activity.still[1])] = length / 16
+    if activity.fronts.size:
+        beyond = np.searchsorted(activity.fronts, 0.929 * depths)
+        widths[beyond < np.searchsorted(activity.fronts, 1.076 * depths)] /= 2
+    growth = _GROWTH * depths
+    widths = np.minimum(
+        np.minimum.accumulate(widths - growth) + growth,
+        np.minimum.accumulate((widths + growth)[::-1])[::-1] - growth,
+    )
+    return _spread(column, depths, widths)
+
+
+def _spread(column: uc.Column, depths: FloatArray, widths: FloatArray) -> FloatArray:
+    """Place nodes at the wanted spacing, with one on each layer boundary and report depth."""
+    cells = np.append(0, np.cumsum(np.diff(depths) * (1 / widths[1:] + 1 / widths[:-1]) / 2))
+    fixed = column.boundaries.tolist()
+    for depth in sorted(column.report_depths):
+        # One that would make a sliver is left to interpolation, which is as good so near a node.
+        if np.abs(np.subtract(fixed, depth)).min() > 0.5 * np.interp(depth, depths, widths):
+            fixed.append(depth)
+    pieces = []
+    for start, end in pairwise(sorted(fixed)):
+        first, last = np.interp([start, end], depths, cells)
+        pieces += [
+            [start],
+            np.interp(np.linspace(first, last, int(np.ceil(last - first)) + 1)[1:-1], cells, depths),
+        ]
+    return np.concatenate([*pieces, [column.thickness]])

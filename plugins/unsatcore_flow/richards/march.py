@@ -1,0 +1,204 @@
+"""Step through time with a two-stage, L-stable Runge-Kutta method that conserves water exactly.
+
+Each node's water is BOOKED from the fluxes alone, so whatever an iteration leaves over is made good in the
+next step. A step's error is measured as water that passed a face too early or too late.
+"""
+
+import math
+
+import numpy as np
+
+from unsatcore import FloatArray
+from unsatcore_flow.richards.fluxes import evaluate
+from unsatcore_flow.richards.layout import (
+    AT_LIMIT,
+    BOOKED,
+    CROSSED,
+    DEMAND,
+    DRAINAGE,
+    DRY_HEAD,
+    EVAPORATION,
+    FAILURES,
+    FIRST_FLUX,
+    FIRST_WATER,
+    FLUX,
+    FULL,
+    HEAD,
+    INFILTRATION,
+    INTERVAL,
+    NEXT_OUTPUT,
+    OPEN,
+    PARCHED,
+    PERIOD,
+    PONDED,
+    RAIN,
+    RUNOFF,
+    SAVED_INTERVAL,
+    SAVED_SHARE,
+    SHARE,
+    STEPS,
+    TARGET,
+    TIME,
+    TIME_STEP,
+    TOLERANCE,
+    TOP_MODE,
+    WATER,
+    WATER_SCALE,
+    compiled,
+)
+from unsatcore_flow.richards.newton import solve_stage
+
+GAMMA = 1 - math.sqrt(0.5)
+MOST_FAILURES = 40
+OVERFILL = 1.001
+
+
+@compiled
+def _begin_period(nodes: FloatArray, run: FloatArray, rain: float, demand: float) -> None:
+    run[RAIN], run[DEMAND] = rain, demand
+    mode = run[TOP_MODE]
+    if mode < PONDED and (demand == 0 or mode != AT_LIMIT):
+        run[TOP_MODE] = PARCHED if demand > 0 and nodes[HEAD, 0] < run[DRY_HEAD] else OPEN
+
+
+@compiled
+def _second_target(nodes: FloatArray, step: float, weight: float) -> bool:
+    """Set the second stage's target, and tell whether every inner node could hold it."""
+    fits, count = True, nodes.shape[1] - 1
+    for i in range(count):
+        target = nodes[BOOKED, i] + weight * step * (nodes[FIRST_FLUX, i] - nodes[FIRST_FLUX, i + 1])
+        nodes[TARGET, i] = target
+        fits &= i == 0 or i == count - 1 or -1e-12 * nodes[FULL, i] <= target <= OVERFILL * nodes[FULL, i]
+    return fits
+
+
+@compiled
+def _book(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_mode: float) -> None:
+    """Accept a step: move the water that the two stages' fluxes carried."""
+    count, moved = nodes.shape[1] - 1, 0.0
+    for i in range(count):
+        nodes[BOOKED, i] = nodes[TARGET, i] + (1 - weight) * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
+        moved += abs(nodes[BOOKED, i] - nodes[FIRST_WATER, i])
+    run[WATER_SCALE] = max(run[WATER_SCALE], moved)
+    for row, span, mode in (
+        (FIRST_FLUX, weight * step, first_mode),
+        (FLUX, (1 - weight) * step, run[TOP_MODE]),
+    ):
+        inflow, outflow = nodes[row, 0], nodes[row, count]
+        if mode > PONDED:
+            evaporation, runoff = max(-inflow, 0.0), 0.0
+        else:
+            evaporation = run[RAIN] - inflow if mode <= AT_LIMIT else run[DEMAND]
+            runoff = run[RAIN] - evaporation - inflow if mode == PONDED else 0.0
+        run[INFILTRATION] += span * (inflow + evaporation)
+        run[RUNOFF] += span * runoff
+        run[EVAPORATION] += span * evaporation
+        run[DRAINAGE] += span * outflow
+        run[CROSSED] += span * (abs(inflow + evaporation) + evaporation + abs(outflow))
+
+
+@compiled
+def _try_step(
+    heads: FloatArray,
+    values: FloatArray,
+    nodes: FloatArray,
+    indices: np.ndarray,
+    run: FloatArray,
+    step: float,
+    closely: bool,
+) -> float:
+    """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure."""
+    count, saved_mode = nodes.shape[1] - 1, run[TOP_MODE]
+    allowed = run[TOLERANCE] * run[WATER_SCALE]
+    accuracy, error = min(run[TOLERANCE], 1e-2), np.inf
+    for i in range(count):
+        nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
+        nodes[TARGET, i] = nodes[BOOKED, i]
+    if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
+        first_mode, weight = run[TOP_MODE], 1 - GAMMA
+        for i in range(count + 1):
+            nodes[FIRST_FLUX, i] = nodes[FLUX, i]
+        # Where the second-order target would overfill or empty a node, finish with backward Euler.
+        if not _second_target(nodes, step, weight):
+            weight = GAMMA
+            _second_target(nodes, step, weight)
+        water_allowed = 1e-9 * run[CROSSED] + 1e-18 if closely else 0.1 * allowed
+        if solve_stage(
+            heads,
+            values,
+            nodes,
+            indices,
+            run,
+            (1 - weight) * step,
+            1e-6 if closely else accuracy,
+            water_allowed,
+        ):
+            change = 0.0
+            for i in range(1, count):
+                change = max(change, abs(nodes[FLUX, i] - nodes[FIRST_FLUX, i]))
+            error = GAMMA * step * change / allowed
+        if error <= 1:
+            _book(nodes, run, step, weight, first_mode)
+            return error
+    for i in range(count):
+        nodes[SHARE, i], indices[INTERVAL, i] = nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i]
+    run[TOP_MODE] = saved_mode
+    evaluate(heads, values, nodes, indices)
+    return error
+
+
+@compiled
+def advance(
+    heads: FloatArray,
+    values: FloatArray,
+    nodes: FloatArray,
+    indices: np.ndarray,
+    run: FloatArray,
+    periods: FloatArray,
+    times: FloatArray,
+    output: FloatArray,
+    attempts: int,
+) -> bool:
+    """Go on for so many attempts at a step, or to the last time. Return False if no step can be taken.
+
+    Each row of `periods` has an end, a rain and an evaporation rate. Each row of `output` receives the
+    heads, then the five totals, then the water held.
+    """
+    count = nodes.shape[1] - 1
+    evaluate(heads, values, nodes, indices)
+    for _ in range(attempts):
+        row, period = int(run[NEXT_OUTPUT]), int(run[PERIOD])
+        if row == times.size:
+            break
+        _begin_period(nodes, run, periods[period, 1], periods[period, 2])
+        # A change of weather that only rounding parts from an output time is taken to fall on it.
+        same = abs(periods[period, 0] - times[row]) <= 1e-12 * times[row]
+        end = times[row] if same else min(periods[period, 0], times[row])
+        pieces = np.ceil((end - run[TIME]) / run[TIME_STEP] - 0.1)
+        step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
+        error = _try_step(heads, values, nodes, indices, run, step, arrives and end == times[row])
+        proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
+        if error > 1:
+            run[TIME_STEP] = proposed
+            run[FAILURES] += 1
+            if run[FAILURES] > MOST_FAILURES or run[TIME] + proposed == run[TIME]:
+                return False
+            continue
+        run[TIME_STEP] = (
+            min(proposed, step)
+            if run[FAILURES]
+            else max(proposed, run[TIME_STEP] if proposed > step else 0.0)
+        )
+        run[TIME] = end if arrives else run[TIME] + step
+        run[STEPS], run[FAILURES] = run[STEPS] + 1, 0
+        if arrives and (same or end == periods[period, 0]):
+            run[PERIOD] += 1
+        if arrives and end == times[row]:
+            output[row, -1] = 0.0
+            for i in range(count):
+                output[row, i] = nodes[HEAD, i]
+                output[row, -1] += nodes[WATER, i] - nodes[FIRST_WATER, i]
+            for i in range(5):
+                output[row, count + i] = run[INFILTRATION + i]
+            run[NEXT_OUTPUT] += 1
+    return True

@@ -1,0 +1,258 @@
+"""Solve one implicit stage: water − span × (inflow − outflow) = target, at every node."""
+
+import numpy as np
+
+from unsatcore import FloatArray
+from unsatcore_flow.richards.fluxes import evaluate, find_interval
+from unsatcore_flow.richards.layout import (
+    AT_LIMIT,
+    BOTTOM_FLUX,
+    BOTTOM_MODE,
+    BRINK,
+    CARRIED,
+    DEMAND,
+    DRAINING,
+    DRY_HEAD,
+    FLUX,
+    FLUX_BY_LOWER,
+    FLUX_BY_UPPER,
+    FORCED,
+    FULL,
+    HEAD,
+    HELD,
+    INTERVAL,
+    ITERATIONS,
+    OPEN,
+    PARCHED,
+    PONDED,
+    RAIN,
+    SHARE,
+    SOIL,
+    SPACING,
+    STEP,
+    SWEEP,
+    TARGET,
+    THROUGHPUT_FLOOR,
+    TOP_MODE,
+    WATER,
+    WATER_SLOPE,
+    WORST_NODE,
+    compiled,
+)
+
+
+@compiled
+def _is_held(mode: float) -> bool:
+    return mode == AT_LIMIT or PONDED <= mode <= HELD
+
+
+@compiled
+def _set_boundaries(nodes: FloatArray, run: FloatArray, span: float) -> None:
+    """Give each boundary its flux. Where the head is held, that is whatever balances its node."""
+    last = nodes.shape[1] - 2
+    if _is_held(run[TOP_MODE]):
+        nodes[FLUX, 0] = nodes[FLUX, 1] + (nodes[WATER, 0] - nodes[TARGET, 0]) / span
+    else:
+        nodes[FLUX, 0] = run[RAIN] - (0.0 if run[TOP_MODE] == PARCHED else run[DEMAND])
+    if run[BOTTOM_MODE] == HELD:
+        nodes[FLUX, last + 1] = nodes[FLUX, last] - (nodes[WATER, last] - nodes[TARGET, last]) / span
+    elif run[BOTTOM_MODE] == FORCED:
+        nodes[FLUX, last + 1], nodes[FLUX_BY_UPPER, last + 1] = run[BOTTOM_FLUX], 0.0
+    if run[BOTTOM_MODE] == DRAINING:
+        nodes[CARRIED, last] = 1.0
+
+
+@compiled
+def _misfit(nodes: FloatArray, run: FloatArray, span: float, accuracy: float, water_allowed: float) -> float:
+    """Store the residuals in STEP, and return the worst as a multiple of what is allowed."""
+    worst, running, largest = 0.0, 0.0, 0.0
+    for i in range(nodes.shape[1] - 1):
+        water, inflow, outflow = nodes[WATER, i], nodes[FLUX, i], nodes[FLUX, i + 1]
+        residual = nodes[TARGET, i] + span * (inflow - outflow) - water
+        nodes[STEP, i] = residual
+        rounding = 1e-14 * nodes[FULL, i] + span * (
+            nodes[THROUGHPUT_FLOOR, i] + nodes[THROUGHPUT_FLOOR, i + 1]
+        )
+        allowed = (
+            accuracy * (min(water, abs(nodes[FULL, i] - water)) + span * (abs(inflow) + abs(outflow)))
+            + rounding
+        )
+        if not abs(residual) <= worst * allowed:
+            worst, run[WORST_NODE] = abs(residual) / allowed, i
+            if not worst < np.inf:
+                return np.inf
+        running += residual
+        water_allowed += rounding
+        largest = max(largest, abs(running))
+    return max(worst, largest / water_allowed)
+
+
+@compiled
+def _solve_tridiagonal(nodes: FloatArray, run: FloatArray, span: float) -> None:
+    """Turn the residuals in STEP into Newton's step."""
+    count = nodes.shape[1] - 1
+    first, end = int(_is_held(run[TOP_MODE])), count - int(run[BOTTOM_MODE] == HELD)
+    sweep = step = 0.0
+    for i in range(first, end):
+        from_above = -span * nodes[FLUX_BY_UPPER, i]
+        diagonal = nodes[WATER_SLOPE, i] + span * (nodes[FLUX_BY_UPPER, i + 1] - nodes[FLUX_BY_LOWER, i])
+        # The nudge gives a saturated column with no held head, which is singular, a direction to move in.
+        inverse = 1 / (diagonal * (1 + 1e-11) + 1e-300 - from_above * sweep)
+        sweep = span * nodes[FLUX_BY_LOWER, i + 1] * inverse
+        step = (nodes[STEP, i] - from_above * step) * inverse
+        nodes[SWEEP, i], nodes[STEP, i] = sweep, step
+    for i in range(end - 2, first - 1, -1):
+        step = nodes[STEP, i] - nodes[SWEEP, i] * step
+        nodes[STEP, i] = step
+    nodes[STEP, :first] = 0.0
+    nodes[STEP, end:count] = 0.0
+
+
+@compiled
+def _move(
+    heads: FloatArray,
+    values: FloatArray,
+    nodes: FloatArray,
+    indices: np.ndarray,
+    span: float,
+    scale: float,
+    start: int,
+    end: int,
+) -> None:
+    """Take Newton's step in the variable in which each node's own equation is most nearly linear.
+
+    That is its water plus what it sends out during the span: water content in dry soil, conductivity in clay
+    near saturation, and head in saturated soil. It is regular everywhere, so no variable has to be switched.
+    """
+    last = heads.size - 2
+    for i in range(start, end):
+        interval, step = indices[INTERVAL, i], scale * nodes[STEP, i]
+        share = nodes[SHARE, i] + step
+        if share >= 0 and (share <= 1 or interval == last):
+            nodes[SHARE, i] = share
+            continue
+        upper, lower = indices[SOIL, i], indices[SOIL, i + 1]
+        above, below = nodes[SPACING, i], nodes[SPACING, i + 1]
+        weights = (
+            0.5 * above,
+            0.5 * below,
+            span * nodes[CARRIED, i],
+            span / above if above else 0.0,
+            span / below if below else 0.0,
+        )
+        low, high = interval, interval + 1
+        at_low, at_high = (
+            _blend(values, upper, lower, low, weights),
+            _blend(values, upper, lower, high, weights),
+        )
+        goal = max(at_low + share * (at_high - at_low), 0.2 * at_low)
+        floor = indices[BRINK, i] if interval > indices[BRINK, i] else 0
+        stride = int(min(abs(step), 64.0)) + 1
+        while goal < at_low and low > floor:
+            high, at_high, low = low, at_low, max(low - stride, floor)
+            at_low, stride = _blend(values, upper, lower, low, weights), 2 * stride
+        while goal > at_high and high <= last:
+            low, at_low, high = high, at_high, min(high + stride, last + 1)
+            at_high, stride = _blend(values, upper, lower, high, weights), 2 * stride
+        if goal > at_high:
+            low, at_low = last, _blend(values, upper, lower, last, weights)
+        while high - low > 1:
+            middle = (low + high) >> 1
+            at_middle = _blend(values, upper, lower, middle, weights)
+            if at_middle <= goal:
+                low, at_low = middle, at_middle
+            else:
+                high, at_high = middle, at_middle
+        indices[INTERVAL, i] = low
+        nodes[SHARE, i] = (goal - at_low) / (at_high - at_low) if goal > at_low else 0.0
+
+
+@compiled
+def _blend(
+    values: FloatArray, upper: int, lower: int, node: int, weights: tuple[float, float, float, float, float]
+) -> float:
+    above = weights[0] * values[upper, node, 0] + weights[3] * values[upper, node, 2]
+    below = weights[1] * values[lower, node, 0] + weights[4] * values[lower, node, 2]
+    return float(above + below + weights[2] * values[lower, node, 1])
+
+
+@compiled
+def _reached_bound(
+    heads: FloatArray, nodes: FloatArray, indices: np.ndarray, run: FloatArray, released: float
+) -> bool:
+    """Hold the surface at zero or at the limiting suction if it has just passed one."""
+    mode, interval = run[TOP_MODE], indices[INTERVAL, 0]
+    head = heads[interval] + nodes[SHARE, 0] * (heads[interval + 1] - heads[interval])
+    passed_limit = (mode == OPEN and head < run[DRY_HEAD]) or (mode == PARCHED and head > run[DRY_HEAD])
+    if passed_limit and run[DEMAND] > 0 and released != AT_LIMIT:
+        run[TOP_MODE], head = AT_LIMIT, run[DRY_HEAD]
+    elif mode == OPEN and head > 0 and released != PONDED:
+        run[TOP_MODE], head = PONDED, 0.0
+    else:
+        return False
+    interval = find_interval(heads, head, interval)
+    indices[INTERVAL, 0], nodes[SHARE, 0] = (
+        interval,
+        (head - heads[interval]) / (heads[interval + 1] - heads[interval]),
+    )
+    return True
+
+
+@compiled
+def _release(nodes: FloatArray, run: FloatArray) -> bool:
+    """Let a held surface go if holding it takes more water than the sky offers, or gives more than it asks."""
+    mode, inflow, offered = run[TOP_MODE], nodes[FLUX, 0], run[RAIN] - run[DEMAND]
+    if (mode == PONDED and inflow > offered) or (mode == AT_LIMIT and inflow < offered):
+        run[TOP_MODE] = OPEN
+    elif mode == AT_LIMIT and inflow > run[RAIN]:
+        run[TOP_MODE] = PARCHED
+    return bool(run[TOP_MODE] != mode)
+
+
+@compiled
+def _count_saturated(nodes: FloatArray) -> int:
+    count = 0
+    for i in range(nodes.shape[1] - 1):
+        count += nodes[HEAD, i] >= 0
+    return count
+
+
+@compiled
+def solve_stage(
+    heads: FloatArray,
+    values: FloatArray,
+    nodes: FloatArray,
+    indices: np.ndarray,
+    run: FloatArray,
+    span: float,
+    accuracy: float,
+    water_allowed: float,
+) -> bool:
+    """Iterate from the present, evaluated state, and tell whether the stage converged."""
+    count = nodes.shape[1] - 1
+    released, patience, previous, scale, saturated = -1.0, 12, np.inf, 1.0, -1
+    for iteration in range(40 + 3 * count):
+        _set_boundaries(nodes, run, span)
+        misfit = _misfit(nodes, run, span, accuracy, water_allowed)
+        if misfit <= (1.0 if iteration else 0.01):
+            mode = run[TOP_MODE]
+            if not _release(nodes, run):
+                return True
+            released, patience, previous = mode, 12, np.inf
+            continue
+        if iteration > 2:
+            # Pressure can spread through full pores by only one node in each iteration, however short the step.
+            now = _count_saturated(nodes)
+            patience -= now == saturated
+            scale = max(0.5 * scale, 0.1) if misfit > previous and now <= saturated else min(2 * scale, 1.0)
+            saturated = now
+        if patience < 0 or misfit == np.inf:
+            return False
+        previous = misfit
+        _solve_tridiagonal(nodes, run, span)
+        _move(heads, values, nodes, indices, span, scale, 0, 1)
+        if not _reached_bound(heads, nodes, indices, run, released):
+            _move(heads, values, nodes, indices, span, scale, 1, count)
+        evaluate(heads, values, nodes, indices)
+        run[ITERATIONS] += 1
+    return False

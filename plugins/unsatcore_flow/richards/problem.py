@@ -1,0 +1,202 @@
+"""One transient problem, and its solution on a given grid."""
+
+import logging
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+from numba.core import event
+
+import unsatcore as uc
+from unsatcore import FloatArray
+from unsatcore_flow.richards import layout as slot
+from unsatcore_flow.richards.march import advance
+from unsatcore_flow.richards.tables import Tables, tables_for
+
+# About a tenth of a second between returns to Python, where progress is shown and Ctrl-C is heard.
+_NODE_STEPS_PER_CALL = 400_000
+_MOST_STEPS_PER_PERIOD = 200_000
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] is advance:
+            logging.getLogger("unsatcore").warning(
+                "Compiling the Richards solver. This is done once, and takes some seconds."
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """Heads on a grid at each time, and the water totals: infiltration, runoff, evaporation and drainage."""
+
+    depths: FloatArray
+    heads: FloatArray
+    totals: FloatArray
+    crossed: FloatArray
+    gained: FloatArray
+    steps: int
+    iterations: int
+
+    @property
+    def balance_error(self) -> float:
+        """The water unaccounted for at the end, as a share of what crossed, or of a micrometre if less did."""
+        infiltration, _, evaporation, drainage = self.totals[-1]
+        return float(
+            (self.gained[-1] - (infiltration - evaporation - drainage)) / max(self.crossed[-1], 1e-6)
+        )
+
+
+@attrs.frozen(eq=False)
+class Problem:
+    """A column with its conditions, and the times after 0 at which to report."""
+
+    column: uc.Column
+    top: uc.Head | uc.Flux | uc.Weather
+    bottom: uc.Bottom
+    initial: uc.Initial
+    times: FloatArray
+
+    @cached_property
+    def soils(self) -> list[uc.Soil]:
+        """The different soils."""
+        return list(dict.fromkeys(layer.soil for layer in self.column.layers))
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The soils' tables."""
+        return tables_for(self.soils, self.column.unit_weight_of_water)
+
+    @cached_property
+    def periods(self) -> FloatArray:
+        """The end, rain and evaporation of each stretch of unchanging weather."""
+        if not isinstance(self.top, uc.Weather):
+            return np.array([[np.inf, -self.top.flux if isinstance(self.top, uc.Flux) else 0.0, 0.0]])
+        rows = np.column_stack([self.top.times[1:], self.top.rain, self.top.evaporation])
+        rows[-1, 0] = np.inf
+        return np.ascontiguousarray(rows[np.append((rows[1:, 1:] != rows[:-1, 1:]).any(axis=1), True)])
+
+    def cell_soils(self, depths: FloatArray) -> np.ndarray:
+        """Return the index of the soil between each two depths."""
+        of_layer = np.array([self.soils.index(layer.soil) for layer in self.column.layers])
+        return np.asarray(of_layer[self.column.layer_index((depths[1:] + depths[:-1]) / 2)])
+
+    def first_heads(self, depths: FloatArray) -> FloatArray:
+        """Return the heads at time 0."""
+        suction = uc.initial_suction(self.column, depths, self.initial, self.bottom)
+        return -suction / self.column.unit_weight_of_water
+
+    def node_water(self, depths: FloatArray, heads: FloatArray) -> FloatArray:
+        """Return the water above residual that each node holds, in m. Depth is the last axis."""
+        soils, half, water = self.cell_soils(depths), np.diff(depths) / 2, np.zeros(heads.shape)
+        for soil in range(len(self.soils)):
+            width = half * (soils == soil)
+            water += self.tables.stored(soil, heads) * (np.append(width, 0) + np.append(0, width))
+        return water
+
+    def solve(self, depths: FloatArray, step_tolerance: float, water_scale: float) -> Solution:
+        """March on one grid. A step may misplace `step_tolerance` of the water moved, or of `water_scale` if more."""
+        nodes, indices, run = self._start(depths)
+        run[[slot.TOLERANCE, slot.WATER_SCALE, slot.TIME_STEP]] = (
+            step_tolerance,
+            water_scale,
+            1e-6 * self.times[0],
+        )
+        output = np.empty((self.times.size, depths.size + 6))
+        arrays = (
+            self.tables.heads,
+            self.tables.values,
+            nodes,
+            indices,
+            run,
+            self.periods,
+            self.times,
+            output,
+        )
+        while run[slot.NEXT_OUTPUT] < self.times.size:
+            stepped = advance(*arrays, _NODE_STEPS_PER_CALL // depths.size + 1)
+            too_dry = -nodes[slot.HEAD].min() * self.column.unit_weight_of_water > 10 * uc.OVEN_DRY
+            if (
+                too_dry
+                or not stepped
+                or run[slot.STEPS] > _MOST_STEPS_PER_PERIOD * (1 + run[slot.PERIOD] + run[slot.NEXT_OUTPUT])
+            ):
+                raise self._failure(depths, nodes, run)
+            uc.report_progress("Richards' equation", run[slot.TIME], self.times[-1])
+        count = depths.size
+        totals, crossed, gained = output[:, count : count + 4], output[:, -2], output[:, -1]
+        return Solution(
+            depths,
+            output[:, :count],
+            totals,
+            crossed,
+            gained,
+            int(run[slot.STEPS]),
+            int(run[slot.ITERATIONS]),
+        )
+
+    def _start(self, depths: FloatArray) -> tuple[FloatArray, np.ndarray, FloatArray]:
+        count, heads, soils = depths.size, self.first_heads(depths), self.cell_soils(depths)
+        nodes, run = np.zeros((slot.NODE_ROWS, count + 1)), np.zeros(slot.RUN_SLOTS)
+        indices = np.zeros((slot.INDEX_ROWS, count + 1), dtype=np.int64)
+        nodes[slot.SPACING, 1:count] = np.diff(depths)
+        full, first = self.node_water(depths, np.array([np.zeros(count), heads]))
+        nodes[slot.FULL, :count], nodes[slot.BOOKED, :count], nodes[slot.FIRST_WATER, :count] = (
+            full,
+            first,
+            first,
+        )
+        indices[slot.SOIL] = np.concatenate([soils[:1], soils, soils[-1:]])
+        brinks = self.tables.brinks[indices[slot.SOIL]]
+        indices[slot.BRINK, :count] = np.maximum(brinks[1:], brinks[:-1])
+        run[slot.TOP_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.Weather: slot.OPEN}[type(self.top)]
+        run[slot.BOTTOM_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.FreeDrainage: slot.DRAINING}[
+            type(self.bottom)
+        ]
+        for node, condition in ((0, self.top), (-1, self.bottom)):
+            if isinstance(condition, uc.Head):
+                heads[node] = condition.head
+        if heads.min() * self.column.unit_weight_of_water < -10 * uc.OVEN_DRY:
+            raise uc.InputError(f"a head of {heads.min():g} m is far drier than oven-dry soil")
+        if isinstance(self.bottom, uc.Flux):
+            run[slot.BOTTOM_FLUX] = -self.bottom.flux
+        if isinstance(self.top, uc.Weather):
+            run[slot.DRY_HEAD] = -self.top.limiting_suction / self.column.unit_weight_of_water
+            if heads[0] >= 0:
+                heads[0], run[slot.TOP_MODE] = 0.0, slot.PONDED
+        indices[slot.INTERVAL, :count], nodes[slot.SHARE, :count] = self.tables.locate(heads)
+        return nodes, indices, run
+
+    def _failure(self, depths: FloatArray, nodes: FloatArray, run: FloatArray) -> uc.UnsatError:
+        """Tell a forced flux that has no solution from a solve that failed."""
+        when = f"at {run[slot.TIME]:.6g} s ({run[slot.TIME] / 3600:.4g} h)"
+        filled = nodes[slot.WATER, :-1] / nodes[slot.FULL, :-1]
+        for key, condition, node, outward in (("top", self.top, 0, 1), ("bottom", self.bottom, -1, -1)):
+            if not isinstance(condition, uc.Flux):
+                continue
+            suction = -nodes[slot.HEAD, :-1][node] * self.column.unit_weight_of_water
+            if condition.flux * outward > 0 and (suction > uc.OVEN_DRY or filled[node] < 1e-6):
+                return uc.InputError(
+                    f"the soil cannot supply this forced flux: it has dried out {when}. Lower the "
+                    "flux, or give the top as evaporation",
+                    key,
+                )
+            if (
+                condition.flux * outward < 0
+                and filled.min() > 1 - 1e-6
+                and slot.HELD not in run[[slot.TOP_MODE, slot.BOTTOM_MODE]]
+            ):
+                return uc.InputError(
+                    f"the soil cannot take this forced flux: the column is full {when}. Lower the "
+                    "flux, or give the top as rain",
+                    key,
+                )
+        depth = depths[int(run[slot.WORST_NODE])]
+        return uc.ConvergenceError(f"Richards' equation did not converge {when}, at a depth of {depth:.4g} m")

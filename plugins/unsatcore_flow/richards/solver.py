@@ -1,0 +1,103 @@
+"""The Richards solver, as the framework sees it."""
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+import unsatcore as uc
+
+_BALANCE_LIMIT = 1e-6
+
+
+@attrs.frozen
+class Richards(uc.FlowSolver):
+    """Richards' equation for any soils and layers, conserving water, through saturated and perched zones.
+
+    It picks its own grid and time steps, and refines them until the estimated error is within the tolerance.
+    """
+
+    name = "richards"
+    equation = "∂θ/∂t = ∂/∂z [k (∂h/∂z + 1)]"
+    is_steady = False
+
+    tolerance: float = uc.parameter(
+        at_least=1e-4,
+        at_most=0.1,
+        default=2e-3,
+        description="relative error allowed in water totals and suction",
+    )
+
+    def check(self, column: uc.Column, top: uc.Top, bottom: uc.Bottom, initial: uc.Initial) -> None:
+        super().check(column, top, bottom, initial)
+        for layer in column.layers:
+            for key in ("swcc", "hcf", "ks", "theta_s", "theta_r"):
+                layer.soil.need(key, "transient flow")
+
+    def solve(
+        self,
+        column: uc.Column,
+        *,
+        top: uc.Top,
+        bottom: uc.Bottom = uc.WATER_TABLE,
+        initial: uc.Initial = uc.AT_REST,
+        times: ArrayLike = (),
+    ) -> uc.FlowResult:
+        self.check(column, top, bottom, initial)
+        seconds = self.output_times(times)
+        depths = column.with_report_depths(np.linspace(0, column.thickness, 41))
+        if seconds[-1] == 0:
+            return uc.FlowResult(
+                column=column,
+                times=seconds,
+                depths=depths,
+                suction=[uc.initial_suction(column, depths, initial, bottom)],
+            )
+        # These load numba, which takes a second.
+        from unsatcore_flow.richards.control import solve_to_tolerance
+        from unsatcore_flow.richards.problem import Problem
+
+        sky = top.record(float(seconds[-1])) if isinstance(top, uc.Sky | uc.Weather) else top
+        solution, estimate = solve_to_tolerance(
+            Problem(column, sky, bottom, initial, seconds[seconds > 0]), self.tolerance
+        )
+        place = f"at {estimate.time:.6g} s, near a depth of {estimate.depth:.4g} m"
+        if estimate.error > self.tolerance:
+            raise uc.ConvergenceError(
+                f"Richards' equation did not reach the tolerance of {self.tolerance:g} with "
+                f"{solution.depths.size} nodes: "
+                f"the estimated error is {estimate.error:.2g} {place}. Give a larger tolerance to accept that"
+            )
+        if not abs(solution.balance_error) <= _BALANCE_LIMIT:
+            raise uc.ConvergenceError(
+                f"the water balance is out by {solution.balance_error:.2g} at {seconds[-1]:.6g} s"
+            )
+        # Where nothing happened the grid is coarse, and a few more depths show the water content better.
+        gaps = np.interp(depths, solution.depths[1:], np.diff(solution.depths))
+        depths = column.with_report_depths(np.append(solution.depths, depths[gaps > column.thickness / 30]))
+        rows = [
+            np.interp(depths, solution.depths, -column.unit_weight_of_water * heads) + 0.0
+            for heads in solution.heads
+        ]
+        totals = solution.totals
+        if seconds[0] == 0:
+            rows, totals = (
+                [uc.initial_suction(column, depths, initial, bottom), *rows],
+                np.pad(totals, ((1, 0), (0, 0))),
+            )
+        return uc.FlowResult(
+            column=column,
+            times=seconds,
+            depths=depths,
+            suction=rows,
+            infiltration=totals[:, 0],
+            runoff=totals[:, 1],
+            evaporation=totals[:, 2],
+            drainage=totals[:, 3],
+            balance_error=solution.balance_error,
+            start=sky.start if isinstance(sky, uc.Weather) else None,
+            details={
+                "nodes": solution.depths.size,
+                "steps": solution.steps,
+                "estimated_error": estimate.error,
+            },
+        )
