@@ -1,0 +1,59 @@
+"""A catalogue of published soils to start from. The figures and their sources are in `presets.toml`."""
+
+import copy
+import tomllib
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import attrs
+
+from unsatcore.base.display import html_table
+from unsatcore.base.errors import InputError, unknown
+from unsatcore.base.parameters import build
+from unsatcore.soil.hcf import HCF
+from unsatcore.soil.soil import Soil
+from unsatcore.soil.swcc import SWCC
+
+
+@attrs.frozen
+class Preset:
+    """A published soil. `values` are keys of a case file's soil, and `source` says where they come from."""
+
+    name: str
+    source: str
+    values: dict[str, Any]
+
+    def soil(self, **changes: Any) -> Soil:
+        """Return the soil, with any properties added or replaced."""
+        values = dict(self.values)
+        for key, interface in (("swcc", SWCC), ("hcf", HCF)):
+            if key in values:
+                parameters = dict(values[key])
+                values[key] = interface.create(parameters.pop("model"), **parameters)
+        return build(Soil, {"name": self.name, **values, **changes})
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            self.name, [*((key, str(value)) for key, value in self.values.items()), ("source", self.source)]
+        )
+
+
+@cache
+def _catalogue() -> dict[str, Any]:
+    return tomllib.loads(resources.files(__package__).joinpath("presets.toml").read_text(encoding="utf-8"))
+
+
+def presets() -> dict[str, Preset]:
+    """Return every soil of the catalogue, by name."""
+    return {name: preset(name) for name in _catalogue()["soils"]}
+
+
+def preset(name: str) -> Preset:
+    """Return one soil of the catalogue."""
+    soils = _catalogue()["soils"]
+    if not isinstance(name, str) or name not in soils:
+        raise InputError(unknown("preset", name, soils))
+    values = copy.deepcopy(soils[name])
+    source = _catalogue()["sources"][values.pop("source")]
+    return Preset(name, f"{source} Tests by {values.pop('tests')}." if "tests" in values else source, values)

@@ -1,0 +1,59 @@
+"""The depth of a tension crack, where suction pulls harder than the overburden presses sideways."""
+
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import InputError
+from unsatcore.base.parameters import ParameterSpec
+from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
+from unsatcore.flow.column import Column, Layer
+from unsatcore.flow.start import OVEN_DRY, steady_layers, steady_suction
+from unsatcore.soil.soil import Soil
+
+POISSON_RATIO = ParameterSpec(
+    above=0, at_most=0.5, description="Poisson's ratio μ, to compute the depth from"
+)
+
+
+def crack_depth(
+    soil: Soil,
+    water_table_depth: float | str,
+    flux: float | str = 0.0,
+    poisson_ratio: float = 0.3,
+    *,
+    unit_weight_of_water: float = UNIT_WEIGHT_OF_WATER,
+) -> float:
+    """Return the first root of zc = (1 − 2μ)/(γμ) · |σs|, in m, with σs from steady flow at `flux` (m/s, upward)."""
+    depth = ParameterSpec(unit="m", at_least=0).read(water_table_depth, "water_table_depth")
+    column = Column([Layer(soil, max(depth, 1e-6))], unit_weight_of_water=unit_weight_of_water)
+    return min(
+        crack_in_column(column, ParameterSpec(unit="m/s").read(flux, "flux"), poisson_ratio), float(depth)
+    )
+
+
+def crack_in_column(column: Column, flux: float, poisson_ratio: float) -> float:
+    """Return the crack depth in layers that stand on a water table."""
+    ratio = POISSON_RATIO.read(poisson_ratio, "poisson_ratio")
+    if steady_suction(column, 0.0, flux) > OVEN_DRY:
+        reach = steady_layers(column, flux)[-1].height(OVEN_DRY)
+        where = f"rises only {reach:.4g} m and " if len(column.layers) == 1 else ""
+        raise InputError(f"evaporation of {flux:g} m/s {where}cannot reach the ground", "flux")
+    weights = [layer.soil.need("unit_weight", "the crack depth") * layer.thickness for layer in column.layers]
+
+    def is_closed(depths: FloatArray) -> np.ndarray:
+        stress = column.by_layer(_suction_stress, depths, steady_suction(column, depths, flux))
+        return np.asarray(
+            ratio * np.interp(depths, column.boundaries, np.cumsum([0, *weights]))
+            >= -(1 - 2 * ratio) * stress
+        )
+
+    depths = column.thickness * np.append(0, np.geomspace(1e-9, 1, 8000))
+    for _ in range(5):
+        closed = is_closed(depths)
+        first = int(np.argmax(closed)) if closed.any() else depths.size - 1
+        depths = np.linspace(depths[max(first - 1, 0)], depths[first], 100)
+    return float(depths[-1])
+
+
+def _suction_stress(soil: Soil, suction: FloatArray) -> FloatArray:
+    return np.asarray(soil.need("swcc", "the crack depth").suction_stress(suction))
