@@ -11,6 +11,9 @@ from unsatcore.base.progress import report_progress, watch_progress
 from unsatcore.base.registry import plugin_problems, register, unregister
 from unsatcore.base.units import to_number
 from unsatcore.base.version import version as _version
+from unsatcore.case.case import Case, read_case
+from unsatcore.case.result import Result, Series
+from unsatcore.case.run import run
 from unsatcore.files import *  # noqa: F403
 from unsatcore.fitting import *  # noqa: F403
 from unsatcore.flow.column import Column, Layer
@@ -37,11 +40,15 @@ from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.hcf import HCF
+from unsatcore.soil.presets import Preset, preset, presets
 from unsatcore.soil.soil import Soil
 from unsatcore.soil.swcc import SWCC
 from unsatcore.stability import *  # noqa: F403
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
+from unsatcore.stress.crack import crack_depth
+from unsatcore.stress.maps import RegimeMap, critical_value, regime_area_ratios, regime_map
+from unsatcore.stress.regime import Regime, regime
 
 __version__ = _version()
 
@@ -52,6 +59,7 @@ __all__ = [
     "SWCC",
     "WATER_TABLE",
     "Bottom",
+    "Case",
     "Column",
     "ConvergenceError",
     "Crack",
@@ -68,8 +76,13 @@ __all__ = [
     "Load",
     "PluginWarning",
     "PoreWater",
+    "Preset",
     "Profile",
     "ProfileWater",
+    "Regime",
+    "RegimeMap",
+    "Result",
+    "Series",
     "Sky",
     "Slope",
     "SlopeFlow",
@@ -81,6 +94,8 @@ __all__ = [
     "Top",
     "UnsatError",
     "Weather",
+    "crack_depth",
+    "critical_value",
     "draining_suction",
     "hookimpl",
     "initial_suction",
@@ -88,8 +103,15 @@ __all__ = [
     "option",
     "parameter",
     "plugin_problems",
+    "preset",
+    "presets",
+    "read_case",
+    "regime",
+    "regime_area_ratios",
+    "regime_map",
     "register",
     "report_progress",
+    "run",
     "steady_layers",
     "steady_profile",
     "steady_suction",

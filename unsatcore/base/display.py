@@ -23,7 +23,7 @@ def value_label(value: object, unit: str = "") -> str:
 def described_fields(value: object) -> list[tuple[str, str]]:
     """List the fields of an attrs value that are set, each with its unit."""
     rows = []
-    for field in fields_of(type(value)).values():  # type: ignore[arg-type]
+    for field in fields_of(type(value)).values():
         item, spec = getattr(value, field.name), spec_of(field)
         if item is not None and not (isinstance(item, str | tuple) and len(item) == 0):
             rows.append((field.name, value_label(item, spec.unit if spec else "")))

@@ -2,9 +2,9 @@
 
 import operator
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 
@@ -113,13 +113,17 @@ def _field(spec: ParameterSpec, default: Any) -> Any:
     def convert(value: object, field: Any) -> Any:
         return None if value is None and default is None else spec.read(value, field.name)
 
-    converter = attrs.Converter(convert, takes_field=True)  # type: ignore[call-overload]
+    converter = attrs.Converter(convert, takes_field=True)
     return attrs.field(default=default, converter=converter, metadata={_SPEC: spec})
 
 
-@cache
-def fields_of(cls: type) -> dict[str, "attrs.Attribute[Any]"]:
+def fields_of(cls: type[Any]) -> dict[str, "attrs.Attribute[Any]"]:
     """Return the fields that a class takes when it is built, by name."""
+    return _fields(cast(Hashable, cls))
+
+
+@cache
+def _fields(cls: Any) -> dict[str, "attrs.Attribute[Any]"]:
     return {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
 
 

@@ -10,7 +10,9 @@ from typing import Annotated, Any
 import typer
 
 from unsatcore.base.progress import watch_progress
+from unsatcore.case.case import Case
 from unsatcore.files.output import json_text
+from unsatcore.flow.weather import Weather
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)
@@ -64,6 +66,21 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*(Text(_printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 160).print(table)
+
+
+def show_what_was_read(case: Case) -> None:
+    """Say what was read from each data file of a case, and what was fitted to it."""
+    notes = []
+    for name, soil in case.soils.items():
+        if soil.fitted:
+            notes += [
+                *soil.fitted.notes,
+                f"Soil {name}: fitted {soil.soil.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
+            ]
+    if case.flow and isinstance(case.flow.top, Weather):
+        notes += case.flow.top.notes
+    if notes:
+        say("\n".join(notes) + "\n")
 
 
 def results_folder(out: Path | None, source: Path, suffix: str = "results") -> Path:

@@ -51,13 +51,21 @@ def refuse_overwriting(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 
 def write_outputs(
-    folder: Path, files: Mapping[str, str | bytes], *, inputs: Iterable[Path] = ()
+    folder: Path,
+    files: Mapping[str, str | bytes],
+    *,
+    inputs: Sequence[Path] = (),
+    outdated: Iterable[str] = (),
 ) -> dict[str, Path]:
-    """Write files into a folder, and return their paths by name. None is replaced until all are written."""
+    """Write files into a folder, and return their paths by name. None is replaced until all are written.
+
+    `outdated` names files of an earlier run, which are removed unless they are written again.
+    """
+    stale = [folder / name for name in outdated if name not in files]
     targets = {name: folder / name for name in files}
     drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in files}
     try:
-        refuse_overwriting(targets.values(), inputs)
+        refuse_overwriting([*targets.values(), *stale], inputs)
         folder.mkdir(parents=True, exist_ok=True)
         try:
             for name, content in files.items():
@@ -66,6 +74,8 @@ def write_outputs(
                 )
             for name in files:
                 drafts[name].replace(targets[name])
+            for path in stale:
+                path.unlink(missing_ok=True)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """Draw a slope to scale, and slip surfaces on it."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -107,3 +108,26 @@ def draw_surface(
     ax.plot(*points.T, **{"linewidth": 2, "label": text, "zorder": 5, **style})
     ax.set_aspect("equal")
     return ax
+
+
+def section_size(slope: "Slope") -> tuple[float, float]:
+    """Return the size in inches of a figure that a section fills, with room for a legend."""
+    tall = (slope.ground[:, 1].max() - slope.base) / (slope.ground[-1, 0] - slope.ground[0, 0])
+    return 8.4, 1.3 + 7 * min(max(tall, 0.15), 0.5)
+
+
+def frame_surfaces(ax: "Axes", slope: "Slope", surfaces: Sequence[FloatArray | None]) -> None:
+    """Narrow the view to the faces and the slip surfaces, leaving out level ground far from both."""
+    sloping = np.flatnonzero(np.diff(slope.ground[:, 1]))
+    found = [points for points in surfaces if points is not None]
+    if not found:
+        return
+    points = np.vstack([slope.ground[sloping], slope.ground[sloping + 1], *found])
+    (left, low), (right, _) = points.min(axis=0), points.max(axis=0)
+    if slope.water_table is not None:
+        low = min(low, max(slope.water_table[:, 1].min(), low - slope.height))
+    ax.set_xlim(
+        max(left - 1.2 * slope.height, slope.ground[0, 0]),
+        min(right + 1.2 * slope.height, slope.ground[-1, 0]),
+    )
+    ax.set_ylim(max(low - 0.3 * slope.height, slope.base), slope.ground[:, 1].max() + 0.22 * slope.height)

@@ -1,0 +1,201 @@
+"""A whole case as typed values."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from unsatcore.base.display import html_table
+from unsatcore.base.errors import InputError, in_file, under_key
+from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.units import UNIT_WEIGHT_OF_WATER, heads_weighing
+from unsatcore.case.flow import FlowSetup, read_flow
+from unsatcore.case.geometry import crack_poisson_ratio, read_column, read_crack, read_slope
+from unsatcore.case.memo import Memo
+from unsatcore.case.soils import CaseSoil, read_soil
+from unsatcore.case.source import CaseLike, CaseSource, load_source
+from unsatcore.case.tables import as_table, each_table, read_model, required
+from unsatcore.flow.column import Column
+from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Flux
+from unsatcore.flow.verticals import column_at
+from unsatcore.section.slope import Slope
+from unsatcore.stability.method import StabilityMethod
+from unsatcore.stress.crack import crack_in_column
+
+STUDY_KEYS = ("sweep", "uncertainty", "threshold")
+CASE_KEYS = (
+    "format",
+    "title",
+    "note",
+    "unit_weight_of_water",
+    "soils",
+    "slope",
+    "column",
+    "flow",
+    "stability",
+)
+_WATER_WEIGHT = ParameterSpec(unit="kN/m^3", above=0, at_most=100)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Case:
+    """What a case file says, checked and with its curves fitted. Build it with `read_case`."""
+
+    source: CaseSource = attrs.field(repr=False)
+    title: str
+    note: str
+    soils: Mapping[str, CaseSoil] = attrs.field(repr=False)
+    slope: Slope | None = None
+    column: Column | None = None
+    flow: FlowSetup | None = None
+    methods: tuple[StabilityMethod, ...] = ()
+    poisson_ratio: float | None = None
+
+    @property
+    def labels(self) -> list[str]:
+        """The names of the methods, numbered where one is used twice."""
+        names = [method.label for method in self.methods]
+        return [
+            name if names.count(name) == 1 else f"{name} ({names[: index + 1].count(name)})"
+            for index, name in enumerate(names)
+        ]
+
+    @property
+    def input_files(self) -> list[Path]:
+        """The case file and every file that it names."""
+        named = [path for soil in self.soils.values() if soil.fitted for path in soil.fitted.files]
+        return [path for path in (self.source.path, self.flow and self.flow.weather_file, *named) if path]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader should know about the inputs, before anything is solved."""
+        found = [
+            f"Soil {name}: {text}"
+            for name, soil in self.soils.items()
+            if soil.fitted
+            for text in soil.fitted.warnings
+        ]
+        found += self.slope.warnings if self.slope else []
+        found += self.flow.warnings if self.flow else []
+        if self.slope and self.flow and self.slope.water_table is None:
+            found.append(
+                f"The slope has no water table, so flow reaches down to the base at y = {self.slope.base:g} m, "
+                "and the bottom condition holds there."
+            )
+        elif self.slope and self.flow and self.flow.bottom != WATER_TABLE:
+            found.append("The bottom condition holds at the water table, in place of zero pressure there.")
+        return found
+
+    def _repr_html_(self) -> str:
+        rows = [("soils", ", ".join(self.soils)), ("flow", self.flow.solver.label if self.flow else "none")]
+        return html_table(self.title, [*rows, ("stability", ", ".join(self.labels) or "none")])
+
+
+def read_case(case: CaseLike) -> Case:
+    """Read and check a case file, or the same content as a dict, without solving it."""
+    return build_case(load_source(case), Memo())
+
+
+def build_case(source: CaseSource, memo: Memo) -> Case:
+    """Build a case, taking from `memo` whatever has been built before."""
+    table = source.table
+    with in_file(source.label):
+        refuse_unknown_keys(table, (*CASE_KEYS, *STUDY_KEYS))
+        weight = _WATER_WEIGHT.read(
+            table.get("unit_weight_of_water", UNIT_WEIGHT_OF_WATER), "unit_weight_of_water"
+        )
+        with heads_weighing(weight):
+            flow = None
+            if "flow" in table:
+                with under_key("flow"):
+                    flow = memo.get(
+                        "flow",
+                        (table["flow"], weight),
+                        partial(read_flow, table["flow"], source, weight, memo),
+                    )
+            listed = table.get("stability", [])
+            methods = memo.get("methods", (listed, weight), partial(_read_methods, listed))
+            soils = _read_soils(source, flow, weight, memo)
+            return Case(
+                source=source,
+                title=_text(table, "title", source.path.stem if source.path else "Untitled case"),
+                note=_text(table, "note", ""),
+                soils=soils,
+                flow=flow,
+                methods=methods,
+                **_read_geometry(table, soils, flow, bool(methods), weight),
+            )
+
+
+def _text(table: Mapping[str, Any], key: str, default: str) -> str:
+    text = table.get(key, default)
+    if not isinstance(text, str):
+        raise InputError(f"must be a text in quotes, got {text!r}", key)
+    return text
+
+
+def _read_methods(listed: object) -> tuple[StabilityMethod, ...]:
+    read = partial(read_model, StabilityMethod, key="method")
+    return tuple(each_table(listed, "stability", '[[stability]] with method = "spencer"', read))
+
+
+def _read_soils(source: CaseSource, flow: FlowSetup | None, weight: float, memo: Memo) -> dict[str, CaseSoil]:
+    given = required(source.table, "soils", "at least one table such as [soils.silt]")
+    soils = {}
+    with under_key("soils"):
+        for name, value in as_table(given, "[soils.silt]").items():
+            with under_key(str(name)):
+                soils[name] = read_soil(name, value, source, flow.solver if flow else None, weight, memo)
+        if not soils:
+            raise InputError("is empty. Give at least one table such as [soils.silt]")
+    return soils
+
+
+def _read_geometry(
+    table: Mapping[str, Any],
+    read: Mapping[str, CaseSoil],
+    flow: FlowSetup | None,
+    has_methods: bool,
+    weight: float,
+) -> dict[str, Any]:
+    soils = {name: entry.soil for name, entry in read.items()}
+    if "slope" in table and "column" in table:
+        raise InputError("give either [slope] or [column], not both")
+    if "slope" not in table and (has_methods or (flow and "column" not in table)):
+        needs = "[[stability]] needs it" if has_methods else "[flow] needs it, or a [column]"
+        raise InputError(f"is missing, and {needs}", "slope")
+    if "column" in table:
+        if flow is None:
+            raise InputError("is missing, and a [column] is there for it", "flow")
+        if flow.slope_options:
+            raise InputError(
+                "is for a [slope], and this case has a [column]", f"flow.{flow.slope_options[0][0]}"
+            )
+        with under_key("column"):
+            return {"column": read_column(table["column"], soils, weight)}
+    if "slope" not in table:
+        return {}
+    with under_key("slope"):
+        slope, ratio = read_slope(table["slope"], soils, weight), None
+        if "crack" in table["slope"]:
+            with under_key("crack"):
+                ratio = crack_poisson_ratio(table["slope"]["crack"])
+                crack = read_crack(table["slope"]["crack"], ratio and _crack_at_start(slope, flow, ratio))
+            slope = attrs.evolve(slope, crack=crack)
+    return {"slope": slope, "poisson_ratio": ratio}
+
+
+def _crack_at_start(slope: Slope, flow: FlowSetup | None, poisson_ratio: float) -> float:
+    """Compute the crack under the crest from the steady flow that holds at time 0."""
+    if slope.water_table is None or (flow and flow.bottom != WATER_TABLE):
+        raise InputError("a computed depth needs a water table. Give depth instead")
+    column, flux = column_at(slope, slope.crest[0]), 0.0
+    if column and flow and flow.solver.is_steady:
+        flux = flow.solver.solve(column, **flow.conditions).details["flux"]
+    elif flow and isinstance(flow.initial, Flux):
+        flux = flow.initial.flux
+    elif flow and flow.initial != AT_REST:
+        raise InputError("a computed depth needs a hydrostatic or a steady start. Give depth instead")
+    return crack_in_column(column, flux, poisson_ratio) if column else 0.0

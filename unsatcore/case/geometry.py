@@ -1,0 +1,82 @@
+"""Read the slope or the column of a case."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from unsatcore.base.errors import InputError, unknown
+from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys
+from unsatcore.case.tables import as_table, each_table, required
+from unsatcore.flow.column import Column, Layer
+from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.slope import SIMPLE_FORM, Slope
+from unsatcore.soil.soil import Soil
+from unsatcore.stress.crack import POISSON_RATIO
+
+_SIMPLE_KEYS = (*SIMPLE_FORM, "soil")
+_GENERAL_KEYS = ("ground", "layers", "water_table")
+SLOPE_KEYS = (*_SIMPLE_KEYS, *(key for key in fields_of(Slope) if key != "unit_weight_of_water"))
+_CRACK_EXAMPLE = "{ depth = 2 } or { poisson_ratio = 0.3 }"
+
+
+def _with_soil(table: Mapping[str, Any], soils: Mapping[str, Soil]) -> dict[str, Any]:
+    name = table.get("soil")
+    if name is None:
+        raise InputError(f"is missing. Give one of {', '.join(soils)}", "soil")
+    if not isinstance(name, str) or name not in soils:
+        raise InputError(unknown("soil", name, soils), "soil")
+    return {**table, "soil": soils[name]}
+
+
+def _layers(kind: type[Any], table: Mapping[str, Any], soils: Mapping[str, Soil], example: str) -> list[Any]:
+    def read(layer: dict[str, Any]) -> Any:
+        refuse_unknown_keys(layer, fields_of(kind))
+        return build(kind, _with_soil(layer, soils))
+
+    return each_table(required(table, "layers", f"a list such as {example}"), "layers", example, read)
+
+
+def read_column(value: object, soils: Mapping[str, Soil], water_weight: float) -> Column:
+    """Build the column of a case that has flow alone."""
+    table = as_table(value, "[column]")
+    refuse_unknown_keys(table, ["layers"])
+    layers = _layers(Layer, table, soils, '[{ soil = "silt", thickness = 3 }]')
+    return Column(layers, unit_weight_of_water=water_weight)
+
+
+def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) -> Slope:
+    """Build a slope from either form, without its crack, whose depth may depend on the flow."""
+    table = as_table(value, "[slope]")
+    refuse_unknown_keys(table, SLOPE_KEYS)
+    table.pop("crack", None)
+    table["unit_weight_of_water"] = water_weight
+    if "loads" in table:
+        example = "[{ x = [50, 60], pressure = [20, 20] }]"
+        table["loads"] = each_table(table["loads"], "loads", example, lambda load: build(Load, load))
+    simple, general = ([key for key in keys if key in table] for keys in (_SIMPLE_KEYS, _GENERAL_KEYS))
+    if simple and general:
+        raise InputError(
+            f"{simple[0]} belongs to the simple form and {general[0]} to the general one. "
+            f"Give either {', '.join(_SIMPLE_KEYS)}, or {', '.join(_GENERAL_KEYS)} and base"
+        )
+    if general:
+        required(table, "ground", "a list of [x, y] points")
+        return build(Slope, table | {"layers": _layers(SlopeLayer, table, soils, '[{ soil = "fill" }]')})
+    for key in ("height", "angle"):
+        if key not in table:
+            raise InputError(f"is missing. Give {SIMPLE_FORM[key].allowed}", key)
+    return Slope.simple(**_with_soil(table, soils))
+
+
+def crack_poisson_ratio(value: object) -> float | None:
+    """Return the Poisson's ratio from which a crack's depth is to be computed, if the case asks for that."""
+    table = as_table(value, _CRACK_EXAMPLE)
+    refuse_unknown_keys(table, (*fields_of(Crack), "poisson_ratio"))
+    if ("depth" in table) == ("poisson_ratio" in table):
+        raise InputError(f"needs either depth or poisson_ratio, as in {_CRACK_EXAMPLE}")
+    return None if "depth" in table else float(POISSON_RATIO.read(table["poisson_ratio"], "poisson_ratio"))
+
+
+def read_crack(table: Mapping[str, Any], computed_depth: float | None) -> Crack:
+    """Build a crack. `water_depth = "full"` fills it, whatever its depth."""
+    depth, water = table.get("depth", computed_depth), table.get("water_depth", 0.0)
+    return Crack(depth, depth if water == "full" else water)

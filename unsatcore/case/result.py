@@ -1,0 +1,222 @@
+"""The result of a case."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from unsatcore.base.arrays import FloatArray, plain
+from unsatcore.base.display import html_table, time_label
+from unsatcore.base.errors import InputError
+from unsatcore.base.model import Model
+from unsatcore.base.version import FORMAT, version
+from unsatcore.case.case import Case
+from unsatcore.case.soils import CaseSoil
+from unsatcore.flow.conditions import WATER_TABLE
+from unsatcore.flow.result import FlowResult
+from unsatcore.plots import histories
+from unsatcore.section.water import PoreWater
+from unsatcore.soil.soil import Soil
+from unsatcore.stability.method import StabilityMethod
+from unsatcore.stability.result import StabilityResult
+from unsatcore.stress.crack import crack_in_column
+from unsatcore.stress.regime import Regime, regime
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+USUAL_POISSON_RATIO = 0.3
+
+
+@attrs.frozen(eq=False)
+class Series:
+    """One method's results, one for each of `times`."""
+
+    method: StabilityMethod
+    label: str
+    times: FloatArray = attrs.field(repr=False)
+    results: tuple[StabilityResult, ...] = attrs.field(repr=False)
+
+    @property
+    def factors(self) -> FloatArray:
+        """The factor of safety at each time."""
+        return np.array([result.factor_of_safety for result in self.results])
+
+    @property
+    def lowest_index(self) -> int:
+        """The index of the time at which the factor of safety is lowest."""
+        return int(np.argmin(self.factors))
+
+    @property
+    def lowest(self) -> StabilityResult:
+        """The result with the lowest factor of safety."""
+        return self.results[self.lowest_index]
+
+    @property
+    def lowest_time(self) -> float:
+        """The time of `lowest`, in s."""
+        return float(self.times[self.lowest_index])
+
+    @property
+    def first_failure_time(self) -> float | None:
+        """The first of the times at which the factor of safety is below 1, if there is one."""
+        failed = self.times[self.factors < 1]
+        return float(failed[0]) if failed.size else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each different warning once, with how often it arose."""
+        counts = Counter(text for result in self.results for text in result.warnings)
+        total = len(self.results)
+        return [
+            f"{self.label}{'' if count == total else f', at {count} of {total} times'}: {text}"
+            for text, count in counts.items()
+        ]
+
+
+@attrs.frozen(eq=False, repr=False)
+class Result:
+    """A solved case. `flow` is the column, or the one under the crest; `waters` has one field for each time."""
+
+    case: Case
+    flow: FlowResult | None
+    waters: Sequence[PoreWater]
+    stability: tuple[Series, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def soils(self) -> dict[str, Soil]:
+        """The soils by name, as fitted."""
+        return {name: entry.soil for name, entry in self.case.soils.items()}
+
+    @property
+    def governing(self) -> Series | None:
+        """The method with the lowest factor of safety. One that is for comparison counts only if all are."""
+        ranked = sorted(
+            self.stability, key=lambda one: (one.method.comparison_only, one.lowest.factor_of_safety)
+        )
+        return ranked[0] if ranked else None
+
+    @property
+    def factor_of_safety(self) -> float | None:
+        """The governing factor of safety, at its worst time."""
+        return self.governing.lowest.factor_of_safety if self.governing else None
+
+    @property
+    def is_transient(self) -> bool:
+        """Whether there are times after 0."""
+        return self.flow is not None and bool(self.flow.times[-1] > 0)
+
+    @property
+    def start(self) -> datetime | None:
+        """The date of time 0, if it is known."""
+        return self.flow.start if self.flow else None
+
+    def when(self, time: float) -> str:
+        """Write a time of this run, as a date if there is one."""
+        return time_label(time, self.start)
+
+    def _steady_flux(self) -> float | None:
+        """Return the flux, if the column stands on a water table in steady flow that reaches the ground."""
+        on_table = self.case.flow is None or self.case.flow.bottom == WATER_TABLE
+        if self.flow is None or self.is_transient or not on_table:
+            return None
+        has_curves = all(layer.soil.swcc for layer in self.flow.column.layers)
+        return self.flow.details.get("flux") if has_curves else None
+
+    @property
+    def regime(self) -> Regime | None:
+        """The regime of suction stress, for one soil in steady flow above a water table."""
+        flux = self._steady_flux()
+        if flux is None or self.flow is None or len({layer.soil for layer in self.flow.column.layers}) > 1:
+            return None
+        column = self.flow.column
+        soil = column.layers[0].soil
+        saturating = flux < 0 and -flux > soil.conductivity(0.0)
+        return None if saturating else regime(soil, flux, unit_weight_of_water=column.unit_weight_of_water)
+
+    @property
+    def crack_depth(self) -> float | None:
+        """The depth to which suction could crack the column, at the case's Poisson's ratio or else at 0.3."""
+        flux = self._steady_flux()
+        if flux is None or self.flow is None or "limit_height" in self.flow.details:
+            return None
+        if not all(layer.soil.unit_weight for layer in self.flow.column.layers):
+            return None
+        return crack_in_column(self.flow.column, flux, self.case.poisson_ratio or USUAL_POISSON_RATIO)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of results.json."""
+        worst, shape = self.governing, self.regime
+        return {
+            "format": FORMAT,
+            "title": self.case.title,
+            "version": version(),
+            "warnings": list(self.warnings),
+            "governing": worst and _summary(worst),
+            "soils": {name: _soil_dict(entry) for name, entry in self.case.soils.items()},
+            "flow": self.flow and self.flow.to_dict(),
+            "regime": shape and attrs.asdict(shape),
+            "crack_depth": self.crack_depth,
+            "stability": [
+                {"method": one.method.label, "time": time, **result.to_dict()}
+                for one in self.stability
+                for time, result in zip(one.times.tolist(), one.results, strict=True)
+            ],
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the slope at its worst time with each method's surface then, or a column's suction."""
+        if self.case.slope is None:
+            if self.flow is None:
+                raise InputError("this case has neither a slope nor flow to draw")
+            return self.flow.plot(ax)
+        index = self.governing.lowest_index if self.governing else -1
+        ax = self.case.slope.plot(ax, water=self.waters[index])
+        for number, one in enumerate(self.stability):
+            style = "-" if one is self.governing else (0, (4, 1.5))
+            one.results[index].plot(ax, label=one.label, color=f"C{(number + 1) % 8}", linestyle=style)
+        return ax
+
+    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each method's factor of safety against time."""
+        times = self.stability[0].times if self.stability else [0.0]
+        return histories.draw_factors(
+            times, {one.label: one.factors for one in self.stability}, self.start, ax
+        )
+
+    def __repr__(self) -> str:
+        factors = ", ".join(f"{one.label} F = {one.lowest.factor_of_safety:.3f}" for one in self.stability)
+        return f"Result({self.case.title!r}: {factors or self.flow})"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                one.label,
+                f"F = {one.lowest.factor_of_safety:.3f}"
+                + self.is_transient * f" at {self.when(one.lowest_time)}",
+            )
+            for one in self.stability
+        ]
+        return html_table(self.case.title, rows + [("warning", text) for text in self.warnings])
+
+
+def _summary(series: Series) -> dict[str, Any]:
+    return {
+        "method": series.method.label,
+        "time": series.lowest_time,
+        "factor_of_safety": series.lowest.factor_of_safety,
+        "first_failure_time": series.first_failure_time,
+    }
+
+
+def _soil_dict(entry: CaseSoil) -> dict[str, Any]:
+    values = attrs.asdict(entry.soil, recurse=False)
+    del values["name"]
+    for key, model in values.items():
+        if isinstance(model, Model):
+            values[key] = {"model": model.label, "parameters": plain(model.parameters)}
+    return values | {"air_entry": entry.air_entry, "fit": entry.fitted and entry.fitted.fit.to_dict()}

@@ -1,0 +1,40 @@
+"""`unsatcore check`."""
+
+from typing import TYPE_CHECKING
+
+from unsatcore.case.case import read_case
+from unsatcore.case.run import check_case
+from unsatcore.cli import terminal
+from unsatcore.cli.terminal import CaseArgument, OutOption
+from unsatcore.files.output import write_outputs
+from unsatcore.plots.sections import section_size
+from unsatcore.plots.style import as_text
+from unsatcore.report.page import picture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def check(case: CaseArgument, out: OutOption = None) -> None:
+    """Validate a case and draw its section, without solving it."""
+    read = read_case(case)
+    check_case(read)
+    terminal.show_warnings(read.warnings)
+    terminal.show_what_was_read(read)
+    geometry = read.slope or read.column
+    written = {}
+    if geometry:
+
+        def draw(figure: "Figure") -> None:
+            ax = geometry.plot(figure.subplots())
+            ax.set_title(as_text(read.title))
+            if ax.get_legend_handles_labels()[0]:
+                figure.legend(loc="outside lower center")
+
+        drawing = picture(draw, "", section_size(read.slope) if read.slope else (3, 4))
+        written = write_outputs(
+            terminal.results_folder(out, case), {"section.png": drawing.png}, inputs=read.input_files
+        )
+    terminal.say(f"{case} is a valid case.")
+    for path in written.values():
+        terminal.say(f"Section: {path.resolve()}")

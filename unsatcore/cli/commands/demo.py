@@ -1,0 +1,32 @@
+"""`unsatcore demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from unsatcore import examples
+from unsatcore.cli import terminal
+from unsatcore.cli.commands.run import run_and_show
+
+
+def demo(
+    name: Annotated[str, typer.Argument(help="The example to run.")] = examples.DEFAULT,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the case and its results.")] = Path(
+        "unsatcore-demo"
+    ),
+    listing: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
+) -> None:
+    """Run a bundled example, and leave its case file for you to edit."""
+    if listing:
+        terminal.show_table(("Example", "Title"), examples.titles().items())
+        return
+    case, edited = examples.copy_example(name, out)
+    terminal.show_warnings(
+        f"{path} differs from the bundled file, and was kept and used as it is." for path in edited
+    )
+    run_and_show(case, terminal.results_folder(None, case), as_json=False)
+    terminal.say(f'Case:   {case.resolve()}\nEdit it, then: unsatcore run "{case}"')
+    terminal.say(
+        f"Other examples: unsatcore demo {' | '.join(other for other in examples.titles() if other != name)}"
+    )

@@ -1,0 +1,37 @@
+"""`unsatcore run`."""
+
+from pathlib import Path
+
+from unsatcore.case.case import read_case
+from unsatcore.case.run import run as run_case
+from unsatcore.cli import terminal
+from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
+from unsatcore.files.output import refuse_overwriting
+from unsatcore.report.case import RESULT_FILES, write_results
+from unsatcore.report.flow import water_rows
+from unsatcore.report.stability import summary_table
+
+
+def run(case: CaseArgument, out: OutOption = None, json: JsonOption = False) -> None:
+    """Run a case, and write results.json, CSV tables and report.html."""
+    run_and_show(case, terminal.results_folder(out, case), json)
+
+
+def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
+    """Run a case file, write its results, and print a short table or the JSON."""
+    with terminal.progress_bars():
+        case = read_case(path)
+        refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
+        result = run_case(case)
+    written = write_results(result, folder)
+    terminal.show_warnings(result.warnings)
+    if as_json:
+        terminal.show_json(result.to_dict())
+        return
+    terminal.say(f"{case.title}\n")
+    terminal.show_what_was_read(case)
+    if result.stability:
+        terminal.show_table(*summary_table(result))
+    elif result.flow:
+        terminal.show_table(("Flow", ""), water_rows(result.flow))
+    terminal.say(f"\nReport: {written['report.html'].resolve()}")

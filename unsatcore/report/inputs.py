@@ -1,0 +1,193 @@
+"""The parts of a report that restate a case."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from unsatcore.base.display import described_fields, time_label, value_label
+from unsatcore.case.case import Case
+from unsatcore.case.flow import FlowSetup
+from unsatcore.case.soils import CaseSoil
+from unsatcore.flow.conditions import Flux, FreeDrainage, Head, Hydrostatic, Profile
+from unsatcore.flow.weather import Sky, Weather
+from unsatcore.plots.curves import draw_conductivity
+from unsatcore.report.fit import fit_blocks
+from unsatcore.report.page import Block, Section, Table, picture
+from unsatcore.section.polyline import point_label
+from unsatcore.section.slope import Slope
+from unsatcore.soil.soil import Soil
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SOIL_NAMES = {
+    "swcc": "Retention curve",
+    "hcf": "Conductivity function",
+    "ks": "Saturated conductivity ks",
+    "theta_s": "Saturated water content θs",
+    "theta_r": "Residual water content θr",
+    "unit_weight": "Unit weight γ",
+    "cohesion": "Effective cohesion c′",
+    "friction_angle": "Friction angle φ′",
+    "suction_friction_angle": "Suction friction angle φb",
+}
+
+
+def input_section(case: Case) -> Section:
+    """List the geometry, the flow and the methods, with units."""
+    blocks: list[Block] = []
+    if case.slope:
+        blocks.append(Table(_slope_rows(case.slope, case.poisson_ratio), caption="Slope"))
+    if case.column:
+        rows = [(layer.soil.name, value_label(layer.thickness, "m")) for layer in case.column.layers]
+        blocks.append(Table(rows, ("Soil", "Thickness"), "Column, from the top down"))
+    if case.flow:
+        blocks.append(Table(_flow_rows(case.flow), caption="Flow"))
+        blocks += (
+            [" ".join(case.flow.top.notes)]
+            if isinstance(case.flow.top, Weather) and case.flow.top.notes
+            else []
+        )
+    if case.methods:
+        blocks.append(Table(list(zip(case.labels, map(str, case.methods), strict=True)), caption="Methods"))
+    if case.input_files:
+        blocks.append(f"Files: {', '.join(dict.fromkeys(path.name for path in case.input_files))}.")
+    return Section("Inputs", blocks)
+
+
+def _line(points: np.ndarray) -> str:
+    return ", ".join(point_label(point) for point in points.round(3) + 0.0) + " m"
+
+
+def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, str]]:
+    run, rise = np.diff(slope.ground, axis=0).T
+    rows = [
+        ("Height", value_label(slope.height, "m")),
+        ("Steepest angle", value_label(float(np.degrees(np.arctan2(np.abs(rise), run).max())), "deg")),
+        ("Ground [x, y]", _line(slope.ground)),
+        ("Base", f"y = {slope.base:g} m"),
+    ]
+    for number, layer in enumerate(slope.layers, start=1):
+        rows.append(
+            (
+                f"Layer {number}",
+                f"{layer.soil.name}, below {'the ground' if layer.top is None else _line(layer.top)}",
+            )
+        )
+    rows.append(("Water table", "none" if slope.water_table is None else _line(slope.water_table)))
+    rows += [
+        (name, f"{value:g}")
+        for name, value in (("Pore pressure ratio ru", slope.ru), ("Seismic coefficient kh", slope.kh))
+        if value
+    ]
+    if slope.max_suction is not None:
+        rows.append(("Most suction counted", value_label(slope.max_suction, "kPa")))
+    for load in slope.loads:
+        rows.append(
+            (
+                "Load",
+                f"{load.pressure[0]:g} kPa at x = {load.x[0]:g} m to {load.pressure[1]:g} kPa at x = {load.x[1]:g} m",
+            )
+        )
+    if slope.crack:
+        origin = f", computed for μ = {poisson_ratio:g}" if poisson_ratio else ""
+        rows.append(
+            (
+                "Tension crack",
+                f"{slope.crack.depth:.4g} m deep{origin}, holding {slope.crack.water_depth:.4g} m of water",
+            )
+        )
+    return [*rows, ("Unit weight of water γw", value_label(slope.unit_weight_of_water, "kN/m^3"))]
+
+
+def _rate(rate: float) -> str:
+    return f"{rate:.4g} m/s ({rate * 3.6e6:.4g} mm/h)"
+
+
+def _condition(condition: object) -> str:
+    match condition:
+        case Head(head):
+            return f"pressure head of {head:g} m"
+        case Flux(flux):
+            return f"flux of {_rate(flux)}, positive upward"
+        case Sky(rain, evaporation, duration, limit):
+            parts = [
+                f"{name} of {_rate(rate)}"
+                for name, rate in (("rain", rain), ("evaporation", evaporation))
+                if rate
+            ]
+            lasting = f", for {time_label(duration)}" if duration else ""
+            return (
+                (" and ".join(parts) or "no rain")
+                + lasting
+                + (f", limited at {limit:g} kPa" if limit else "")
+            )
+        case Weather():
+            drying = float(condition.evaporation @ np.diff(condition.times)) * 1e3
+            return (
+                f"weather record of {time_label(condition.duration)}, with "
+                f"{condition.rainfall(condition.duration) * 1e3:.1f} mm "
+                f"of rain and {drying:.1f} mm of potential evaporation, limited at {condition.limiting_suction:g} kPa"
+            )
+        case Profile(depths, head):
+            return f"pressure heads of {list(head)} m at depths of {list(depths)} m"
+    return {FreeDrainage: "free drainage", Hydrostatic: "hydrostatic"}[type(condition)]
+
+
+def _flow_rows(setup: FlowSetup) -> list[tuple[str, str]]:
+    rows = [
+        ("Solver", str(setup.solver)),
+        ("Top", _condition(setup.top)),
+        ("Bottom", _condition(setup.bottom)),
+    ]
+    if not setup.solver.is_steady and setup.times:
+        kind = {Flux: "steady ", Head: "uniform "}.get(type(setup.initial), "")
+        rows.append(("Start", kind + _condition(setup.initial)))
+        rows.append(
+            (
+                "Times",
+                f"{len(setup.times)}, from {time_label(setup.times[0])} to {time_label(setup.times[-1])}",
+            )
+        )
+    return rows + [(key.capitalize(), str(value)) for key, value in setup.slope_options]
+
+
+def soil_section(name: str, entry: CaseSoil) -> Section:
+    """List a soil's properties and draw its curves, over the measured points if it was fitted."""
+    soil = entry.soil
+    rows = [(_SOIL_NAMES[key], text) for key, text in described_fields(soil) if key in _SOIL_NAMES]
+    if entry.air_entry is not None:
+        rows.insert(1, ("Air-entry value", value_label(entry.air_entry, "kPa")))
+    blocks: list[Block] = [Table(rows)]
+    if entry.source:
+        blocks.append(f"Values that the case does not give are from the catalogue: {entry.source}")
+    if entry.fitted:
+        blocks += [" ".join(entry.fitted.notes), *fit_blocks(entry.fitted.fit, entry.fitted.ranking)]
+    if soil.swcc or soil.hcf:
+        shown = {
+            "retention, with the air-entry tangent": soil.swcc and not entry.fitted,
+            "conductivity": soil.hcf
+            and (soil.swcc or not soil.hcf.uses_curve)
+            and not (entry.fitted and entry.fitted.fit.ks),
+            "suction stress": soil.swcc and soil.suction_friction_angle is None,
+        }
+        panels = [panel for panel, wanted in shown.items() if wanted]
+        caption = f"Against suction: {'; '.join(panels)}."
+        blocks += (
+            [picture(lambda figure: _draw_soil(figure, soil, panels, entry), caption, (8.4, 3))]
+            if panels
+            else []
+        )
+    return Section(f"Soil: {name}", blocks)
+
+
+def _draw_soil(figure: "Figure", soil: Soil, panels: list[str], entry: CaseSoil) -> None:
+    for ax, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        if panel == "conductivity" and soil.hcf:
+            draw_conductivity(soil.hcf, soil.swcc, ax, ks=soil.ks)
+        elif panel == "suction stress":
+            soil.plot_suction_stress(ax)
+        elif soil.swcc:
+            has_contents = soil.theta_s is not None and soil.theta_r is not None
+            (soil if has_contents else soil.swcc).plot(ax, tangent=entry.air_entry is not None)
+            ax.legend(loc="lower left", fontsize=8)

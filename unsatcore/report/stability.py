@@ -1,0 +1,111 @@
+"""The part of a report that gives the factors of safety."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from unsatcore.base.display import value_label
+from unsatcore.case.result import Result, Series
+from unsatcore.flow.weather import Sky, Weather
+from unsatcore.plots import histories, slices
+from unsatcore.plots.sections import frame_surfaces, section_size
+from unsatcore.report.page import Block, Section, Table, picture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DETAILS = {
+    "stability_number": ("N = c′/(FγH)", ""),
+    "functional_factor": ("functional on its own surface", ""),
+    "mechanism": ("mechanism", ""),
+    "face_factor": ("F through the face", ""),
+    "depth": ("depth", "m"),
+    "radius": ("radius", "m"),
+}
+
+
+def summary_table(result: Result) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows of the table of methods, for the terminal and the report."""
+    header = ["Method", "Lowest F", "At", "First F < 1"] if result.is_transient else ["Method", "F"]
+    rows = []
+    for one in result.stability:
+        row = [one.label, f"{one.lowest.factor_of_safety:.3f}"]
+        if result.is_transient:
+            failure = one.first_failure_time
+            row += [result.when(one.lowest_time), "never" if failure is None else result.when(failure)]
+        role = (
+            "governs" if one is result.governing else "comparison only" if one.method.comparison_only else ""
+        )
+        rows.append([*row, role])
+    return [*header, ""], rows
+
+
+def _details(series: Series) -> str:
+    found = series.lowest.details
+    return "; ".join(
+        f"{name}: {value_label(found[key], unit)}" for key, (name, unit) in _DETAILS.items() if key in found
+    )
+
+
+def stability_section(result: Result) -> Section:
+    """Tabulate the methods, and draw F through time and the slip surfaces."""
+    worst, slope = result.governing, result.case.slope
+    if slope is None:
+        return Section("Stability", [])
+    blocks: list[Block] = []
+    if worst:
+        header, rows = summary_table(result)
+        detailed = [[*row, _details(one)] for row, one in zip(rows, result.stability, strict=True)]
+        blocks.append(Table(detailed, [*header, "Details"]))
+    if worst and result.is_transient:
+        caption = "Factor of safety at the output times; a dot marks each lowest value. It may dip lower between them."
+        blocks.append(picture(partial(_draw_history, result), caption, (8.4, 4.6)))
+    moment = f" at {result.when(worst.lowest_time)}" if worst and result.is_transient else ""
+    caption = f"The section to scale{moment}" + (", with each method's slip surface." if worst else ".")
+    blocks.append(picture(partial(_draw_section, result), caption, section_size(slope)))
+    searched = [one for one in result.stability if "slices" in one.lowest.details]
+    if searched:
+        one = min(searched, key=lambda series: series.lowest.factor_of_safety)
+        moment = f" at {result.when(one.lowest_time)}" if result.is_transient else ""
+        if "trials" in one.lowest.details:
+            caption = (
+                f"Some of the surfaces that {one.label} tried{moment}, coloured by F, and the critical one."
+            )
+            blocks.append(picture(partial(_draw_trials, result, one), caption, section_size(slope)))
+        caption = f"Stresses along the base of the critical surface of {one.label}{moment}."
+        blocks.append(
+            picture(
+                lambda figure: slices.draw_base_stresses(one.lowest, figure.subplots()), caption, (8.4, 3)
+            )
+        )
+    return Section("Stability" if worst else "Section", blocks)
+
+
+def _draw_history(result: Result, figure: "Figure") -> None:
+    assert result.flow is not None
+    top, end = result.case.flow and result.case.flow.top, float(result.flow.times[-1])
+    if isinstance(top, Sky | Weather):
+        rain_axes, ax = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.4))
+        histories.draw_rain(top.record(end), rain_axes, until=end).set_xlabel("")
+    else:
+        ax = figure.subplots()
+    result.plot_history(ax).legend()
+    # A dry infinite slope can be many times safer than anything else, and would flatten the other lines.
+    ceiling = 2.5 * max(float(np.median(one.factors)) for one in result.stability)
+    ax.set_ylim(top=min(ax.get_ylim()[1], max(ceiling, 1.2)))
+
+
+def _draw_section(result: Result, figure: "Figure") -> None:
+    assert result.case.slope is not None
+    ax = result.plot(figure.subplots())
+    index = result.governing.lowest_index if result.governing else 0
+    frame_surfaces(ax, result.case.slope, [one.results[index].surface for one in result.stability])
+    if ax.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", ncols=3)
+
+
+def _draw_trials(result: Result, series: Series, figure: "Figure") -> None:
+    assert result.case.slope is not None
+    ax = result.case.slope.plot(figure.subplots())
+    slices.draw_trials(series.lowest, ax)
