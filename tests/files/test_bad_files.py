@@ -181,7 +181,7 @@ CELLS += [
     st.sampled_from(",;\t "),
 )
 def test_any_table_gives_data_or_an_input_error(tmp_path_factory, header, rows, separator):
-    path = tmp_path_factory.getbasetemp() / "any.csv"
+    path = tmp_path_factory.mktemp("table") / "any.csv"
     path.write_text("\n".join(separator.join(row) for row in [header, *rows]), encoding="utf-8")
     with suppress(uc.InputError):
         data = uc.read_retention(path, suction_unit="kPa")

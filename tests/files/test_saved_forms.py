@@ -67,6 +67,8 @@ FORMS = {
     "empty rows": "\n\n" + HEADER + "\n" + FIRST + ",\n\n" + REST + ",,\n\n",
     "empty columns": ",suction (kPa),,theta,,\n" + rows(",{s},,{w},,"),
     "footer": CLEAN + "\nMean,0.29\nChecked by the laboratory\nDate:,2024-03-12\n",
+    "footer with a comma": CLEAN + "Source: made up, 2024\n",
+    "axis translation": "Applied air pressure (kPa),theta\n" + BODY,
     "other order": "theta,suction (kPa)\n" + rows("{w},{s}"),
     "extra columns": "no,depth (cm),theta,T (°C),suction (kPa),remark\n"
     + rows('{i},30,{w},21.5,{s},"fine, 2 d"'),
@@ -230,3 +232,14 @@ def test_a_short_row_between_spaces_is_not_shifted(saved):
     data = uc.read_retention(saved("suction_kPa theta temp\n" + rows("{s} {w} 20") + "0.3 20\n"))
     assert data.suction.tolist() == SUCTION
     assert "line 10: a cell is lacking" in data.warnings[0]
+
+
+def test_facts_about_the_sample_are_no_header(saved):
+    data = uc.read_retention(saved("Sample,A\nDepth,0.5\n" + BODY), suction_unit="kPa")
+    assert_clean(data)
+    assert "passed over 2 title rows (lines 1, 2)" in data.notes
+
+
+def test_a_comment_that_contradicts_the_option_is_reported(saved):
+    data = uc.read_retention(saved("# suction in cm\nh,theta\n" + BODY), suction_unit="kPa")
+    assert "but the file says '# suction in cm'" in data.warnings[0]

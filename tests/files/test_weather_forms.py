@@ -133,7 +133,7 @@ def test_newest_first_in_utf16_with_decimal_commas(saved):
 
 
 def test_evaporation(saved):
-    path = saved(record("time,PET (mm/d),rain (mm)", "{t},4.32,{r}"))
+    path = saved(record("time,et0_mm_per_day,rain (mm)", "{t},4.32,{r}"))
     weather = uc.read_weather(path, limiting_suction="1.5 MPa")
     assert_clean(weather)
     assert_allclose(weather.evaporation, 5e-8)
@@ -187,6 +187,8 @@ def test_offsets_from_utc_undo_a_change_of_clock(saved):
         (record("time,accumulated rain (mm)", "{t},{r}"), {}, "often falls.*--rain-kind"),
         (record("time,rain A (mm),rain B (mm)", "{t},{r},{r}"), {}, "--rain-column"),
         (record("", "{t},{r},0.1"), {"rain_unit": "mm"}, "--rain-column"),
+        (record("duration (h),rain (mm)", "{h},{r}"), {}, "--time-column"),
+        (record("time (d),rain (mm)", "{h}e9,{r}"), {}, "thousand years"),
         (record("time,temperature", "{t},{r}"), {"rain_unit": "mm"}, "no column is known to hold rain"),
         (record("time,rain (m)", "{t},{r}"), {}, "beyond any storm"),
         (record("date,rain (mm)", "{t:%Y-%m-%d},{r}"), {}, "--time-column"),

@@ -143,7 +143,13 @@ def test_dew_counts_as_no_evaporation(saved):
 
 @given(st.lists(st.tuples(st.integers(1, 18), st.integers(0, 40)), min_size=2, max_size=40))
 def test_any_disorder_conserves_the_rain(tmp_path_factory, rows):
-    path = tmp_path_factory.getbasetemp() / "disorder.csv"
+    path = tmp_path_factory.mktemp("table") / "disorder.csv"
     path.write_text("time (h),rain (mm)\n" + "".join(f"{hour},{rain}\n" for hour, rain in rows))
     weather = uc.read_weather(path, repeats="add", rain_kind="depth")
     assert weather.rainfall(weather.duration) == pytest.approx(sum(rain for _, rain in rows) * 1e-3)
+
+
+def test_a_total_that_restarts_each_day_is_not_taken_silently_for_depths(read):
+    day = np.cumsum([0, 0.2, 3, 2, *[0] * 20]).round(1)
+    assert "like a running total" in read(range(1, 73), np.tile(day, 3))[2]
+    assert sum(read(range(1, 73), np.tile(day, 3), rain_kind="total")[1]) == pytest.approx(15.6)

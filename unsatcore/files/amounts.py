@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
-from unsatcore.files.headers import settle_unit, vocabulary
+from unsatcore.files.headers import EVAPORATION, RAIN, settle_unit, vocabulary
 from unsatcore.files.options import AUTO, both_forms
 from unsatcore.files.samples import MISSING_CODES
 from unsatcore.files.spelling import LENGTH, RATE, Unit
@@ -47,6 +47,8 @@ class Gauge:
         unit = settle_unit(
             self.table.header(self.column), self.given_unit, (RATE, LENGTH), f"{self.what}_unit", _ALLOWED
         )
+        words = RAIN if self.what == "rain" else EVAPORATION
+        self.table.doubt_unit(self.column, unit, words, (RATE, LENGTH))
         values = self._values(timeline)
         kind = self._kind(unit, values[np.argsort(timeline.slots, kind="stable")])
         self.table.notes.append(
@@ -97,23 +99,30 @@ class Gauge:
                     f"{header.text!r} names a running total, but is read as depths, as was asked"
                 )
             return self.given_kind
-        changes = np.diff(values[values >= 0])
-        climbs = (changes > 0).sum() >= 2 and (changes < 0).sum() <= changes.size / 200
-        climbs = climbs and np.mean(values > 0) > 0.3 and changes.sum() >= 0
-        if stated == "total" and (changes < 0).sum() > max(1, changes.size / 6):
-            raise InputError(
-                f"{header.text!r} names a running total, but often falls. Give depth or total with {both_forms(key)}"
-            )
-        if stated or not climbs:
-            return stated or "depth"
-        if header.words & {"total", "sum"}:
+        if stated == "rate":
+            return stated
+        return self._depth_or_total(values[values >= 0], named_total=stated == "total")
+
+    def _depth_or_total(self, values: FloatArray, *, named_total: bool) -> str:
+        """Hold the header against the readings, since a total read as depths multiplies the rain."""
+        header, ask = (
+            self.table.headers[self.column],
+            f"Give total or depth with {both_forms(f'{self.what}_kind')}",
+        )
+        changes = np.diff(values)
+        rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
+        if named_total:
+            if falls > max(1, changes.size / 6):
+                raise InputError(f"{header.text!r} names a running total, but often falls. {ask}")
+            return "total"
+        climbs = rises > 0 and falls <= changes.size / 200 and np.mean(values > 0) > 0.3
+        if climbs and header.words & {"total", "sum"}:
             return "total"
         doubt = f"{self.table.label(self.column)} hardly ever falls, like a running total"
-        if changes.size >= 12:
-            raise InputError(f"{doubt}. Give total or depth with {both_forms(key)}")
-        self.table.warnings.append(
-            f"{doubt}, but is read as depths. If it is a total, give that with {both_forms(key)}"
-        )
+        if climbs and rises > 1 and changes.size >= 12:
+            raise InputError(f"{doubt}. {ask}")
+        if (climbs and rises > 1) or _climbs_between_resets(values):
+            self.table.warnings.append(f"{doubt}, but is read as depths. {ask}")
         return "depth"
 
     def _without_codes(self, values: FloatArray, timeline: Timeline, kind: str, refuse: bool) -> FloatArray:
@@ -208,6 +217,18 @@ class Gauge:
             )
             self.table.warnings.append(f"the total of {self.what} starts at {first:g}, which {rule}")
         return first if counts else 0.0
+
+
+def _climbs_between_resets(values: FloatArray) -> bool:
+    """Tell whether large readings hold or grow until they collapse. Showers die away instead."""
+    if not (values > 0).any():
+        return False
+    large = values[:-1] > 3 * values[values > 0].min()
+    before, after = values[:-1][large], values[1:][large]
+    eases = (after < before) & (after > before / 2)
+    return bool(
+        before.size >= 24 and np.mean(after >= before) > 0.85 and (after > before).any() and not eases.any()
+    )
 
 
 def check_intensity(table: Table, column: int, depths: FloatArray, timeline: Timeline) -> None:

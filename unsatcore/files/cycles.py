@@ -51,6 +51,7 @@ def _branches(suction: FloatArray) -> list[slice]:
     turns = moves[1:][np.diff(np.sign(np.diff(suction)[moves])) != 0]
     ends = [0, *turns.tolist(), suction.size - 1]
     runs = [slice(start, stop + 1) for start, stop in pairwise(ends) if stop - start >= 2]
+    runs = [run for run in runs if suction[run].max() > 1.5 * suction[run].min()]
     orderly = sum(run.stop - run.start - 1 for run in runs) >= 0.7 * (suction.size - 1)
     return sorted(runs, key=lambda run: run.start - run.stop)[:_MOST_BRANCHES] if orderly else []
 

@@ -135,7 +135,7 @@ def _trailing_unit(name: str) -> Unit | None:
     for start in (0, *(gap.end() for gap in re.finditer(r"[ ,/:.-]+", name))):
         before = name[:start].rstrip(" ,/:.-")
         unit = None if name[start : start + 1].isdigit() else parse_unit(name[start:])
-        if unit and not (re.search(r"(?<!log)(?<!log )(?<!\d)\d+$", before) and unit.kind == LENGTH):
+        if unit and not (re.search(r"(?<!log)(?<!log )(?<!et)(?<!\d)\d+$", before) and unit.kind == LENGTH):
             return unit
     return None
 

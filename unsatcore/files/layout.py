@@ -73,7 +73,9 @@ def find_layout(grid: Grid) -> Layout:
     columns, lines = body.sift()
     headers += [""] * (len(columns) - len(headers))
     columns += [[""] * len(lines)] * (len(headers) - len(columns))
-    return Layout(headers, columns, lines, body.skipped, [text for text in remarks if text] + body.remarks)
+    titles = [grid.lines[row] for row in range(first if top is None else top) if any(above[row])]
+    skipped = ({"title": titles} if titles else {}) | body.skipped
+    return Layout(headers, columns, lines, skipped, [text for text in remarks if text] + body.remarks)
 
 
 def _is_remark(row: Sequence[str], places: Sequence[int]) -> bool:
@@ -88,7 +90,7 @@ def _has_values(row: Sequence[str], places: Sequence[int]) -> bool:
 
 def _value_places(grid: Grid) -> tuple[list[int], int]:
     """Return the columns that hold values in most records, and the usual length of a record."""
-    for stride in (len(grid.rows) // 30 + 1, len(grid.rows) // 3000 + 1):
+    for stride in (len(grid.rows) // 30 + 1, max(len(grid.rows) // 3000, sum(grid.lengths) // 200_000) + 1):
         rows = [trimmed(row) for row in grid.rows[::stride] if row and not _is_remark(row, [1])]
         found = [
             (len(row), [place for place, cell in enumerate(row) if cell and is_value(cell)]) for row in rows
@@ -188,6 +190,13 @@ def _header(
         ]
         known = sum(read_header(name).is_known for name in names)
         complete = len(names) >= max(2, len(places) / 2)
+        # Names that mean nothing, over a row such as "Depth,0.5", belong to a list of facts about the sample.
+        if not known and any(
+            any(map(is_value, later[1:2]))
+            for later in above[index + 1 : index + 3]
+            if later and later[0][:1].isalpha()
+        ):
+            continue
         if complete or (known and len(row) > places[-1] and (len(cells) == len(places) or not row[0])):
             rank = (complete, min(known, 2), not all(map(is_unit, names)), not comments[index])
             if rank >= score:
@@ -275,8 +284,9 @@ class _Body:
         if _SUMMARY.fullmatch(filled[0]):
             return "summary"
         values = sum(map(is_value, row))
+        prose = ":" in filled[0] or filled[0].count(" ") > 1 or self.separator == SPACES
         labelled = filled[0].endswith(":") or (
-            self.separator == SPACES and not any(map(is_value, _at(row, self.places[:1])))
+            prose and not any(map(is_value, _at(row, self.places[:1]))) and not filled[0][0].isdigit()
         )
         if not all(map(is_missing, filled)) and (not values or (labelled and not is_missing(filled[0]))):
             return self._text_row(row, line)

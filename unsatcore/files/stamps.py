@@ -26,6 +26,7 @@ from unsatcore.files.time_columns import (
 )
 
 _ALLOWED = 's, min, h or d for elapsed time; "spreadsheet" or "unix" for numbered dates'
+_LONGEST = 1000 * 365.25 * DAY
 _SPREADSHEET_1970 = 25569
 _STARTS = headers.vocabulary("start begin beginning from von")
 
@@ -133,6 +134,8 @@ def _with_clock(table: Table, days: FloatArray, columns: list[int]) -> FloatArra
         parts = zip(columns, SECONDS_IN, strict=False)
         return days + sum(_whole(table, column, *PARTS[part]) * SECONDS_IN[part] for column, part in parts)
     values = _numbers(table, first)
+    if np.nan_to_num(values).min() < 0:
+        raise table.fault(int((values < 0).argmax()), first, "a time of day cannot be negative")
     latest, in_hours = np.nan_to_num(values).max(), table.headers[first].words & CALENDAR["hour"]
     if latest > 24 or any(len(cell) == 4 and cell.isdigit() for cell in table.sample(first)):
         hours, minutes = np.divmod(_whole(table, first, 0, 2400), 100)
@@ -190,10 +193,12 @@ def _from_one(table: Table, column: int, options: WeatherOptions) -> tuple[Float
         )
     if given in ("spreadsheet", "excel", "unix"):
         seconds = values if given == "unix" else _tidy((values - _SPREADSHEET_1970) * DAY)
-        if np.nan_to_num(abs(seconds)).max() > 3e10:
+        if np.nan_to_num(abs(seconds)).max() > _LONGEST:
             raise InputError(f"{table.label(column)} does not hold {given} dates", "time_unit")
         return seconds, f"as {given} dates"
     unit = settle_unit(header, options.time_unit, (TIME,), "time_unit", _ALLOWED)
+    if max(-least, most) * unit.size > _LONGEST:
+        raise InputError(f"{table.label(column)} runs beyond a thousand years in {unit.name}. Check the unit")
     return unit.convert(values), f"as elapsed time in {unit.name}"
 
 

@@ -20,7 +20,7 @@ _GREATEST_SUCTION = 1e7
 """kPa: ten times the suction of oven-dry soil."""
 _NOT_SUCTION = (
     headers.VOLUMETRIC | headers.SATURATION | headers.GRAVIMETRIC | headers.CONDUCTIVITY | headers.DERIVED
-    | headers.DATES | {"content", "time", "air", "entry"}
+    | headers.DATES | {"content", "time", "entry"}
 )  # fmt: skip
 
 
@@ -32,9 +32,9 @@ def suction_rank(header: Header) -> int:
         return 0
     if header.words & {"suction", "matric", "pf", "ψ"} and "osmotic" not in header.words:
         return 2
-    if header.words & headers.OTHER:
+    if header.words & headers.OTHER and not {"water", "column"} <= header.words:
         return 0
-    if header.words & headers.SUCTION:
+    if header.words & headers.SUCTION or {"water", "column"} <= header.words:
         return 2
     return int(
         bool(header.unit(PRESSURE))
@@ -148,6 +148,7 @@ def _named_suction(table: Table, options: SuctionOptions, taken: Sequence[int | 
 def suction_unit(table: Table, column: int, options: SuctionOptions) -> Unit:
     """Return the unit of the suction, and note it. It is never guessed."""
     unit = settle_unit(table.header(column), options.suction_unit, _KINDS, "suction_unit", _ALLOWED)
+    table.doubt_unit(column, unit, headers.SUCTION, _KINDS)
     head = " of water" if unit.kind == LENGTH and not unit.log_base else ""
     table.notes.append(f"suction from {table.label(column)}, in {unit.name}{head}")
     return unit

@@ -24,7 +24,7 @@ from unsatcore.files.headers import DERIVED, Header, is_unit, read_header
 from unsatcore.files.layout import NoTableError, find_layout
 from unsatcore.files.options import TableOptions, both_forms
 from unsatcore.files.source import decode, read_bytes
-from unsatcore.files.spelling import normal
+from unsatcore.files.spelling import Unit, normal
 from unsatcore.files.workbook import Workbook, is_workbook
 
 FilePath = str | os.PathLike[str]
@@ -100,6 +100,17 @@ class Table:
             f"more than one column may hold {what}" if candidates else f"no column is known to hold {what}"
         )
         return InputError(f"{problem}. Choose with {both_forms(key)}. There are: {shown}")
+
+    def doubt_unit(self, column: int, unit: Unit, words: frozenset[str], kinds: tuple[str, ...]) -> None:
+        """Warn if the unit came from an option, and a title or a comment names another beside these words."""
+        if self.header(column).unit(*kinds):
+            return
+        for remark in map(read_header, self.remarks[:50]):
+            named = remark.unit(*kinds)
+            if named and remark.words & words and not named.same_as(unit):
+                self.warnings.append(
+                    f"{self.label(column)} is read in {unit.name}, but the file says {remark.text[:80]!r}"
+                )
 
     def find(self, wanted: str, key: str) -> int:
         """Return the column that an option names by its header, the header's start, or its number."""

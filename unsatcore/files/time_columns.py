@@ -97,7 +97,8 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
         return days + _clock_columns(table, [column for column in free if column not in days])
     if not any(header.words for header in table.headers) and (calendar := _unnamed_calendar(table, free)):
         return calendar
-    amounts = headers.RAIN | headers.EVAPORATION
+    # A duration may be each row's own length, and not its stamp.
+    amounts = headers.RAIN | headers.EVAPORATION | {"duration", "interval", "dt", "step"}
     others = [c for c in free if not table.headers[c].words & amounts]
     named = [
         c for c in others if table.headers[c].words & headers.TIMES - {"t"} or table.headers[c].unit(TIME)
@@ -108,7 +109,8 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
     ]
     if not named and not rising:
         raise table.undecided("the time", "time_column")
-    return _one(table, named or rising)
+    unnamed = not any(header.words for header in table.headers)
+    return _one(table, named or (rising[:1] if unnamed and len(others) == 2 else rising))
 
 
 def _rises(table: Table, column: int) -> bool:
