@@ -19,7 +19,7 @@ from unsatcore.stability.search.cautions import search_cautions, solution_cautio
 from unsatcore.stability.search.critical import Search
 from unsatcore.stability.search.family import Judge, Range, families
 from unsatcore.stability.search.trials import thinned_trials
-from unsatcore.stability.slicing.admissibility import REASONS, faults
+from unsatcore.stability.slicing.admissibility import REASONS, UNDRIVEN, faults
 from unsatcore.stability.slicing.cutting import Mass, with_water
 from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.given import given_masses
@@ -168,12 +168,8 @@ class SliceMethod(StabilityMethod):
     def _on_given(self, masses: list[Mass], water: PoreWater) -> StabilityResult:
         answers = [self._on_mass(mass, water) for mass in masses]
         results = [answer for answer in answers if not isinstance(answer, str)]
-        doubts = [answer for answer in answers if isinstance(answer, str) and answer != REASONS[1]]
-        if not results or (doubts and answers[0] is doubts[0]):
-            reason = next(iter(doubts), REASONS[1])
-            raise InputError(
-                f"{self.label} has no admissible solution on {self.surface}: {reason}", "surface"
-            )
+        if isinstance(main := answers[0], str) and (main != REASONS[UNDRIVEN] or not results):
+            raise InputError(f"{self.label} has no admissible solution on {self.surface}: {main}", "surface")
         return min(results, key=lambda result: result.factor_of_safety)
 
     def _on_mass(self, mass: Mass, water: PoreWater) -> StabilityResult | str:
@@ -182,6 +178,10 @@ class SliceMethod(StabilityMethod):
         solution = self._solved(slices)
         if code := faults(slices, solution, self.equilibrium)[0]:
             return REASONS[int(code)]
+        if self.equilibrium != "moment" and solution.inclination is not None and solution.factor[0] > 0:
+            left_over = slices.thrust(solution.factor, solution.inclination)[-1, 0]
+            if not abs(left_over) < 1e-4 * slices.vertical.sum():
+                raise ConvergenceError(f"{self.label} left a force of {left_over:.3g} kN/m unbalanced")
         details = solution_details(mass, slices, solution, self.equilibrium)
         cautions = solution_cautions(mass, slices, solution, self.equilibrium)
         return StabilityResult(float(solution.factor[0]), outline(mass), details, cautions)

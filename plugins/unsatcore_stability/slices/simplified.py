@@ -18,9 +18,9 @@ class Ordinary(uc.SliceMethod):
     equilibrium = "moment"
 
     def solve(self, slices: uc.Slices) -> uc.SliceSolution:
-        strength = np.maximum(slices.intercept + slices.load_across * slices.tan_friction, 0)
+        strength = (slices.intercept + slices.load_across * slices.tan_friction).sum(axis=0)
         driving = slices.driving_moment
-        return uc.SliceSolution(np.where(driving > 0, strength.sum(axis=0) / driving, np.nan))
+        return uc.SliceSolution(np.where(driving > 0, np.maximum(strength, 0) / driving, np.nan))
 
 
 @attrs.frozen

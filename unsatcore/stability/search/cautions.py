@@ -8,7 +8,7 @@ from unsatcore.stability.slicing.cutting import Mass
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
 
 _NEAR = 2e-3
-_MUCH_LOWER = 0.95
+_MUCH_LOWER = 0.96
 
 
 def search_cautions(found: Found, judge: Judge) -> list[str]:
@@ -29,7 +29,7 @@ def search_cautions(found: Found, judge: Judge) -> list[str]:
         "is as shallow as min_depth allows, so a shallower one may have a lower F": (
             family.min_depth > family.crack and depth < 1.01 * family.min_depth
         ),
-        "is a sliver, as thin or as small as the search allows, as happens where soil has no cohesion. "
+        "is a sliver, as thin or as small as the search allows, as happens in soil with little cohesion. "
         "Set min_depth to see deeper slides": sliver and not family.min_depth,
     }
     texts = [f"The critical surface {text}." for text, applies in checks.items() if applies]
@@ -61,4 +61,11 @@ def solution_cautions(mass: Mass, slices: Slices, solution: SliceSolution, equil
         thrust = slices.thrust(solution.factor, solution.inclination)[1:]
         if (thrust * slices.width).sum() < -1e-3 * (slices.vertical * slices.width).sum():
             texts.append("The forces between slices are mostly tensile. Consider a tension crack.")
+        chord = (slices.side_y[-1, 0] - slices.side_y[0, 0]) / slices.width.sum()
+        bent_and_steep = mass.arc is None and chord > 0.2 and not slope.has_standing_water
+        if bent_and_steep and np.max(solution.inclination) < chord / 5:
+            texts.append(
+                "The forces between slices are nearly level, as tension near the crest makes them, so on a "
+                "noncircular surface F may be too low. Consider a tension crack."
+            )
     return texts

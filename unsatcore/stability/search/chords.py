@@ -103,6 +103,10 @@ class Bundler:
         low = chords.through(self._toes).max(axis=0, where=passed, initial=FLATTEST)
         to_base = np.arctan2(chords.half * (chords.y * run + np.sqrt(y0 * y1)), chords.half**2 - chords.y**2)
         high = np.minimum(np.arccos(np.abs(rise)) - _SHORT_OF_VERTICAL, to_base)
+        if family.crack:
+            # The crack stands where the surface rises into the cracked zone, not where it dives out of it.
+            gradient = np.interp(x1 + hair, family.frame.table_x, family.frame.gradient)
+            low = np.maximum(low, np.arctan(gradient) - np.arcsin(rise))
         if family.min_depth > family.crack:
             low = np.maximum(low, self._reaching(chords, family.min_depth))
         if family.max_depth < np.inf:

@@ -16,11 +16,14 @@ from unsatcore.stability.search.grid import local_minima, windows
 from unsatcore.stability.slicing.cutting import Arcs, Mass, cut_arcs
 from unsatcore.stability.slicing.slices import Slices
 
-_GRID_SLICES = 14
+_GRID_SLICES, _ROUGH_SLICES = 12, 24
 _DEPTHS = np.linspace(0, 1, 9)[:, None] ** 1.6
 _BATCH = 16_000
 _MOST_STARTS = 10
-_FIRST_STEP, _LAST_STEP = 0.07, 0.0015
+# Steps are shares of the distance between a circle's ends.
+_FIRST_STEP, _FINE_STEP, _LAST_STEP = 0.07, 0.012, 0.0015
+_HOPE = 1.1
+_UNCHANGED = 0.015
 _MOST_STEPS = 60
 _ANGLE_PER_STEP = 2.5
 _AROUND = np.array([[exit, entry] for exit in (0, -1, 1) for entry in (0, -1, 1)], dtype=float)
@@ -36,13 +39,15 @@ class Survey:
 
 
 class CircleSearch:
-    """The search of one family. Its grids are cut once, and serve every pore water."""
+    """The search of one family. Its grids are cut once, and its minima in one pore water are starts in the next."""
 
     def __init__(self, family: Family, slices: int) -> None:
         self.family = family
         self.slices = slices
         self._bundler = Bundler(family)
         self._windows = windows(family)
+        self._last = np.empty((0, 3))
+        self._followed: dict[int, FloatArray] = {}
 
     @cached_property
     def _grid(self) -> tuple[FloatArray, np.ndarray, list[Slices]]:
@@ -65,16 +70,20 @@ class CircleSearch:
             for part in parts
         ]
 
-    def _judge(self, judge: Judge, batches: list[Slices], exists: np.ndarray) -> FloatArray:
+    def _judge(
+        self, judge: Judge, batches: list[Slices], exists: np.ndarray, *, rough: bool = False
+    ) -> FloatArray:
         factors = np.full(exists.shape, np.inf)
         if batches:
-            factors[exists] = np.concatenate([judge.factors(self.family.frame, batch) for batch in batches])
+            factors[exists] = np.concatenate(
+                [judge.factors(self.family.frame, batch, rough=rough) for batch in batches]
+            )
         return factors
 
     def survey(self, judge: Judge) -> Survey:
         """Solve every circle of the grids."""
         circles, exists, batches = self._grid
-        factors = self._judge(judge, batches, exists)
+        factors = self._judge(judge, batches, exists, rough=True)
         hollow, start = np.zeros(exists.shape, dtype=bool), 0
         for exits, entries in self._windows:
             part = slice(start, start := start + exits.size * entries.size)
@@ -88,61 +97,75 @@ class CircleSearch:
         order = np.argsort(factors.ravel()[hollows].round(9), kind="stable")
         return Survey(circles.reshape(-1, 3), factors.ravel(), hollows[order])
 
-    def starts(self, survey: Survey, bar: float, last: FloatArray) -> FloatArray:
-        """Return the circles `last` and the hollows, unlike each other, that might lead below F = `bar`."""
-        hopeful = survey.hollows[survey.factors[survey.hollows] <= 1.5 * bar][: 6 * _MOST_STARTS]
-        circles = survey.circles[hopeful]
-        return np.vstack([last, circles[_distinct(circles, 0.1)][:_MOST_STARTS]])
+    def minima(
+        self, judge: Judge, survey: Survey, lowest: float, bar: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the distinct minima, best first, and their F.
 
-    def refine(self, judge: Judge, starts: FloatArray, bar: float) -> tuple[FloatArray, FloatArray]:
-        """Return the distinct minima that starts lead to, best first, and their F. `bar` is the F to beat."""
-        circles, factors, ragged = self._descend(judge, starts, bar)
-        order = np.argsort(factors.round(9), kind="stable")
-        order = order[np.isfinite(factors[order])]
-        order = order[_distinct(circles[order], 0.03)]
+        `lowest` is the least F on the grids of all families, and `bar` the least F found so far.
+        """
+        starts = self._new_hollows(survey, lowest)
+        circles, factors, _ = self._descend(judge, starts, _FIRST_STEP, bar, rough=True)
+        hopeful = _ranked(circles, factors)
+        hopeful = hopeful[factors[hopeful] <= _HOPE * factors.min(initial=bar)]
+        starts = np.vstack([circles[hopeful], self._last])
+        steps = np.repeat([_FINE_STEP, _FINE_STEP / 3], [hopeful.size, len(self._last)])
+        circles, factors, ragged = self._descend(judge, starts, steps, bar, rough=False)
+        order = _ranked(circles, factors)
         stalled = order[ragged[order] & (factors[order] < 1.05 * factors.min(initial=bar))][:3]
         if stalled.size:
             polished, lower = self._polish(judge, circles[stalled])
             better = lower < factors[stalled]
             circles[stalled[better]], factors[stalled[better]] = polished[better], lower[better]
-            order = order[np.argsort(factors[order].round(9), kind="stable")]
+            order = _ranked(circles, factors)
+        self._last = circles[order[factors[order] <= _HOPE * factors.min(initial=bar)]]
+        if not order.size or ragged[order[0]]:
+            self._followed.clear()
         return circles[order], factors[order]
 
+    def _new_hollows(self, survey: Survey, lowest: float) -> FloatArray:
+        """Return the hopeful hollows, but for those that were followed in an earlier, much alike pore water."""
+        hopeful = survey.hollows[survey.factors[survey.hollows] <= 1.5 * lowest][: 6 * _MOST_STARTS]
+        fresh = []
+        for index in hopeful[_distinct(survey.circles[hopeful], 0.1)][:_MOST_STARTS].tolist():
+            now = np.array([survey.factors[index], lowest])
+            if not (np.abs(now - self._followed.get(index, np.nan)) < _UNCHANGED * now).all():
+                self._followed[index] = now
+                fresh.append(index)
+        return survey.circles[fresh]
+
     def _descend(
-        self, judge: Judge, starts: FloatArray, bar: float
+        self, judge: Judge, starts: FloatArray, first_step: FloatArray | float, bar: float, *, rough: bool
     ) -> tuple[FloatArray, FloatArray, np.ndarray]:
         """Improve circles by pattern search. Return them, their F, and which ended beside rejected ones."""
-        circles, steps, factors = (
-            starts.copy(),
-            np.full(len(starts), _FIRST_STEP),
-            np.full(len(starts), np.inf),
-        )
-        ragged = np.zeros(len(starts), dtype=bool)
-        earlier, before = starts.copy(), starts.copy()
-        active = np.arange(len(starts))
+        circles, earlier, before = starts.copy(), starts.copy(), starts.copy()
+        steps, factors = first_step * np.ones(len(starts)), np.full(len(starts), np.inf)
+        active, ragged = np.arange(len(starts)), np.zeros(len(starts), dtype=bool)
         for turn in range(_MOST_STEPS):
             if not active.size:
                 break
-            moved, found, ragged[active] = self._look_around(
-                judge, circles[active], earlier[active], steps[active], turn
-            )
+            trials = self._neighbours(circles[active], earlier[active], steps[active], turn)
+            moved, found, ragged[active] = self._best_of(judge, *trials, active.size, rough=rough)
             gain = np.nan_to_num(1 - found / factors[active], nan=0.0)
             earlier[active], before[active] = before[active], circles[active]
-            better = active[gain > 0]
-            circles[better], factors[better] = moved[gain > 0], found[gain > 0]
-            # A gain that is small for its step shows that the bottom is near.
-            steps[active] *= np.where(gain > 0.3 * steps[active] ** 2, 1.0, 0.45)
+            travelled = np.abs(moved - circles[active]).any(axis=1)
+            circles[active[gain > 0]], factors[active[gain > 0]] = moved[gain > 0], found[gain > 0]
+            # A gain that is small for its step shows that the bottom is near. A lost circle looks further afield.
+            lost = np.isinf(factors[active])
+            steps[active] *= np.where(
+                lost, 2, np.where(travelled & (gain > 0.3 * steps[active] ** 2), 1, 0.45)
+            )
             bar = min(bar, factors.min())
+            hopeful = np.where(lost, steps[active] < 0.2, factors[active] <= bar * (1 + 8 * steps[active]))
+            active = active[hopeful & (steps[active] > (_FINE_STEP if rough else _LAST_STEP))]
             active = active[np.argsort(factors[active].round(9), kind="stable")]
-            hopeful = factors[active] <= bar * (1 + 8 * steps[active])
-            active = active[(steps[active] > _LAST_STEP) & (hopeful | np.isinf(factors[active]))]
             active = active[_distinct(circles[active], 0.01)]
         return circles, factors, ragged
 
-    def _look_around(
-        self, judge: Judge, circles: FloatArray, earlier: FloatArray, steps: FloatArray, turn: int
-    ) -> tuple[FloatArray, FloatArray, np.ndarray]:
-        """Return the best neighbour of each circle, its F, and whether any neighbour was rejected."""
+    def _neighbours(
+        self, circles: FloatArray, earlier: FloatArray, steps: FloatArray, turn: int
+    ) -> tuple[Bundle, FloatArray, FloatArray, np.ndarray]:
+        """Return the chords around circles, their ends, four angles on each, and which of those to try."""
         # Steps of ever-changing proportions find their way along creases that run askew.
         stretch = 1 + 0.4 * np.sin(turn * np.array([2.4, 3.9, 1.1]))
         reach = (steps * (circles[:, 1] - circles[:, 0]))[:, None] * stretch[:2]
@@ -161,11 +184,24 @@ class CircleSearch:
         exists = np.tile(bundle.low <= bundle.high, (4, 1))
         exists[1:] &= angles[1:] != angles[0]
         exists[3] &= np.abs(np.log(angles[3] / middle)) < 4 * np.log(ratio)
-        factors = self._judge(judge, self._cut(bundle, angles, exists, self.slices), exists)
-        best = factors.reshape(-1, len(circles)).round(10).argmin(axis=0) * len(circles) + np.arange(
-            len(circles)
-        )
-        rejected = (exists & np.isinf(factors)).reshape(-1, len(circles)).any(axis=0)
+        return bundle, ends, angles, exists
+
+    def _best_of(
+        self,
+        judge: Judge,
+        bundle: Bundle,
+        ends: FloatArray,
+        angles: FloatArray,
+        exists: np.ndarray,
+        count: int,
+        *,
+        rough: bool,
+    ) -> tuple[FloatArray, FloatArray, np.ndarray]:
+        """Return the best neighbour of each of `count` circles, its F, and whether any was rejected."""
+        batches = self._cut(bundle, angles, exists, min(self.slices, _ROUGH_SLICES) if rough else self.slices)
+        factors = self._judge(judge, batches, exists, rough=rough)
+        best = factors.reshape(-1, count).round(10).argmin(axis=0) * count + np.arange(count)
+        rejected = (exists & np.isinf(factors)).reshape(-1, count).any(axis=0)
         return (
             np.column_stack([ends[best % len(ends)], angles.ravel()[best]]),
             factors.ravel()[best],
@@ -209,6 +245,12 @@ class CircleSearch:
         family, arcs = self.family, self.arcs(circle[None])
         slices = cut_arcs(family.frame, arcs, self.slices, family.crack)
         return Found(factor, Mass(family.frame, slices, family.crack, arcs), family, circle[:2])
+
+
+def _ranked(circles: FloatArray, factors: FloatArray) -> np.ndarray:
+    """Return the indices of the admissible and distinct circles, best first."""
+    order = np.argsort(factors.round(9), kind="stable")[: np.isfinite(factors).sum()]
+    return np.asarray(order[_distinct(circles[order], 0.03)])
 
 
 def _distinct(circles: FloatArray, tolerance: float) -> np.ndarray:

@@ -3,7 +3,6 @@
 import attrs
 import numpy as np
 
-from unsatcore.base.arrays import FloatArray
 from unsatcore.stability.search.circular import CircleSearch, Survey
 from unsatcore.stability.search.family import Family, Found, Judge
 from unsatcore.stability.search.noncircular import STAGES, PolylineSearch
@@ -26,8 +25,6 @@ class Search:
     def __init__(self, families: list[Family], slices: int, *, circular: bool) -> None:
         self._circles = [CircleSearch(family, slices) for family in families]
         self._polylines = [] if circular else [PolylineSearch(family, slices) for family in families]
-        self._last_circles: list[FloatArray] = [np.empty((0, 3)) for _ in families]
-        self._last_polyline: list[Found] = []
 
     def run(self, judge: Judge) -> Outcome:
         """Search in the judge's pore water."""
@@ -42,9 +39,7 @@ class Search:
         bar, ranking = np.inf, []
         for index in np.argsort(np.round(lowest, 9), kind="stable"):
             search, survey = surveys[index]
-            starts = search.starts(survey, min(lowest), self._last_circles[index])
-            circles, factors = search.refine(judge, starts, bar)
-            self._last_circles[index] = circles[:1]
+            circles, factors = search.minima(judge, survey, min(lowest), bar)
             bar = factors.min(initial=bar)
             ranking += [
                 (float(factor), search, circle) for circle, factor in zip(circles, factors, strict=True)

@@ -11,7 +11,7 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
-from unsatcore.stability.slicing.admissibility import faults
+from unsatcore.stability.slicing.admissibility import LEANING, faults
 from unsatcore.stability.slicing.cutting import Mass, with_water
 from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
@@ -119,11 +119,17 @@ class Judge:
     lowest_rejected: float = np.inf
     """The least F, by the method's estimate, of a circle that was rejected."""
 
-    def factors(self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True) -> FloatArray:
+    def factors(
+        self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True, *, rough: bool = False
+    ) -> FloatArray:
         """Return F of each surface, and infinity where it has no admissible one or is not `valid`."""
-        slices = with_water(frame, dry, self.water)
+        slices = with_water(frame, dry, self.water, rough=rough)
         solution = self.solve(slices)
         codes = np.where(valid, faults(slices, solution, self.equilibrium), 1)
+        if slices.radius is None and np.any(solution.inclination):
+            # A bowl shears one way at its bends. Shear the other way would drive it, which a search would exploit.
+            reversed_shear = np.broadcast_to(solution.inclination, slices.side_x.shape).min(axis=0) < -0.01
+            codes[reversed_shear & (codes == 0)] = LEANING
         self.tried += codes.size
         if not codes.any():
             return solution.factor

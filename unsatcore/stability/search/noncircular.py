@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.stability.search.bends import excess_turn
 from unsatcore.stability.search.evolution import evolve
 from unsatcore.stability.search.family import BASE, Family, Found, Judge
 from unsatcore.stability.search.grid import local_minima, windows
@@ -21,6 +22,8 @@ STEEPEST_EXIT, STEEPEST_ENTRY = np.radians(50), np.radians(80)
 _WEDGES = np.radians([[-35, 50], [-15, 62], [-20, 35]])
 _ROUGH_SLICES = 12
 _BATCH = 500
+# Any corner may turn by this, divided by the number of pieces. Each radian too many costs a share of F.
+_CORNERS, _PENALTY = np.radians(180), 0.6
 
 
 @attrs.frozen
@@ -47,7 +50,7 @@ class PolylineSearch:
         self.tried: list[Found] = []
 
     def _judge(self, judge: Judge, points: np.ndarray, floors: np.ndarray, count: int) -> FloatArray:
-        """Return F of polylines whose points x + iy run down the first axis."""
+        """Return F, raised where they bend too sharply, of polylines whose points x + iy run down the first axis."""
         family = self.family
         angles = np.angle(points[1:] - points[:-1])
         usable = family.long_enough(points[0].real, points[0].imag, points[-1].real, points[-1].imag)
@@ -56,7 +59,10 @@ class PolylineSearch:
         for start in range(0, indices.size, _BATCH):
             batch = indices[start : start + _BATCH]
             slices = self._cut(points[:, batch], floors[batch], count)
-            factors[batch] = judge.factors(family.frame, slices, self._in_ground(slices))
+            penalty = _PENALTY * excess_turn(family.frame, slices, _CORNERS / (len(points) - 1))
+            factors[batch] = judge.factors(
+                family.frame, slices, self._in_ground(slices), rough=count < self.slices
+            ) * (1 + penalty)
         return factors
 
     def _cut(self, points: np.ndarray, floors: np.ndarray, count: int) -> Slices:
@@ -72,9 +78,11 @@ class PolylineSearch:
         least = (ground - np.abs(taper) / 2).min(axis=0, where=real, initial=np.inf)
         most = (ground + np.abs(taper) / 2).max(axis=0, where=real, initial=0)
         thick = ground.min(axis=0, where=slices.width > 1e4 * frame.hair, initial=np.inf) > frame.hair
-        return np.asarray(
-            (least > -10 * frame.hair) & thick & (most >= family.min_depth) & (most <= family.max_depth)
-        )
+        deep = (most >= family.min_depth) & (most <= family.max_depth)
+        if family.crack:
+            beyond = np.interp(slices.side_x[-1] + frame.hair, frame.table_x, frame.gradient)
+            deep &= slices.sin[-1] >= beyond * slices.cos[-1]
+        return np.asarray((least > -10 * frame.hair) & thick & deep)
 
     def _found(self, factor: float, ends: FloatArray, points: np.ndarray, floor: int, count: int) -> Found:
         slices = self._cut(points[:, None], np.array([floor]), count)

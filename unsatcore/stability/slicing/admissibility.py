@@ -23,6 +23,7 @@ REASONS = (
     "A tension crack often helps",
 )
 """Why a solution is refused, by the code that `faults` gives."""
+UNDRIVEN, LEANING = 1, 4
 
 
 def faults(slices: Slices, solution: SliceSolution, equilibrium: str) -> np.ndarray:
@@ -79,4 +80,6 @@ def _impossible_thrust(
     )
     strength = slices.intercept + normal * slices.tan_friction
     lifted = -np.minimum(strength, 0).sum(axis=0) > _SLACK * strength.sum(axis=0)
-    return [leaning, false_root, torn | lifted]
+    # On a plane the interslice forces cancel, so F is the same at any angle.
+    bent = (np.abs(slices.sin - slices.sin[-1]) * slices.width).max(axis=0) > 1e-6 * slices.width[-1]
+    return [leaning & bent, false_root & bent, torn | lifted]

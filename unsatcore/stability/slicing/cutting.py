@@ -157,8 +157,17 @@ def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, 
     )
 
 
-def with_water(frame: Frame, slices: Slices, water: PoreWater) -> Slices:
-    """Return slices with σs on their bases."""
+def with_water(frame: Frame, slices: Slices, water: PoreWater, *, rough: bool = False) -> Slices:
+    """Return slices with σs on their bases: the mean at three points, or if `rough` the value at the middle.
+
+    With one point a search would hunt for surfaces whose middles just miss a wetting front.
+    """
+    x, y = slices.x[None], slices.y[None]
+    if not rough:
+        x, y = (
+            np.array([middle, (middle + 2 * side[:-1]) / 3, (middle + 2 * side[1:]) / 3])
+            for middle, side in ((slices.x, slices.side_x), (slices.y, slices.side_y))
+        )
     # A base that runs along a boundary belongs to the layer above it, whatever rounding does.
-    x, y = frame.to_section(slices.x, slices.y + frame.hair if frame.boundaries else slices.y)
-    return attrs.evolve(slices, suction_stress=frame.slope.suction_stress(x, y, water))
+    x, y = frame.to_section(x, y + frame.hair if frame.boundaries else y)
+    return attrs.evolve(slices, suction_stress=frame.slope.suction_stress(x, y, water).mean(axis=0))

@@ -1,6 +1,6 @@
 """Find the masses that a given surface cuts from a section, or say why it cuts none."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import attrs
 import numpy as np
@@ -63,28 +63,28 @@ class _Trace:
 
 
 def given_masses(slope: Slope, surface: Surface, count: int) -> list[Mass]:
-    """Return the masses above a surface, largest first, each in the frame in which it slides."""
+    """Return the masses above a surface, each in the frame in which it slides.
+
+    The one that reaches highest comes first and must be sound. Any other is left out if it is not.
+    """
     forward, backward = (_trace(Frame(slope, sign), surface) for sign in (1, -1))
-    width, masses, refusals = forward.frame.ground[-1, 0], [], []
-    for start, end, whole in _spans(forward, surface):
-        slices = forward.mass(start, end, count, 0.0).slices
-        # An earthquake pushes whichever way the mass slides, so it has no say in which that is.
-        calm = attrs.evolve(slices, horizontal=slices.horizontal - slope.kh * slices.weight)
-        if forward.arc is None:
-            drive = calm.driving_force[0]
-        else:
-            drive = (
-                calm.driving_moment[0]
-                + slope.kh * (slices.weight * slices.height).sum() / 2 / forward.arc.radius[0]
-            )
-        trace, span = (forward, (start, end)) if drive >= 0 else (backward, (width - end, width - start))
+    # An earthquake pushes whichever way the mass slides, so it has no say in which that is.
+    calm = _trace(Frame(attrs.evolve(slope, kh=0), 1), surface) if slope.kh else forward
+    width, masses = forward.frame.ground[-1, 0], []
+    for start, end in _spans(forward, surface):
+        leftward = _slides_left(calm, start, end, count)
+        trace, span = (forward, (start, end)) if leftward else (backward, (width - end, width - start))
         try:
             masses.append(_checked_mass(trace, surface, *span, count))
-        except InputError as error:
-            refusals.append((whole, error))
-    if refusals and (not masses or refusals[0][0]):
-        raise refusals[0][1]
-    return sorted(masses, key=lambda mass: -float(mass.slices.weight.sum()))
+        except InputError:
+            if not masses:
+                raise
+    return masses
+
+
+def _slides_left(calm: _Trace, start: float, end: float, count: int) -> bool:
+    slices = calm.mass(start, end, count, 0.0).slices
+    return bool((slices.driving_force if calm.arc is None else slices.driving_moment)[0] >= 0)
 
 
 def _trace(frame: Frame, surface: Surface) -> _Trace:
@@ -100,8 +100,8 @@ def _trace(frame: Frame, surface: Surface) -> _Trace:
     return _Trace(frame, None, line[sloping[0] : sloping[-1] + 2])
 
 
-def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float, bool]]:
-    """Return the stretches in the ground, widest first, and whether a fault in each condemns the surface."""
+def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
+    """Return the stretches of a surface that lie in the ground, highest first."""
     frame = trace.frame
     x = trace.meets(frame.ground)
     buried = np.concatenate([[False], trace.depth((x[1:] + x[:-1]) / 2) > frame.hair, [False]])
@@ -113,18 +113,15 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float, bool]]:
             "surface",
         )
     # A circle through a toe may leave the ground there, though it would go on below the level in front.
-    touched = x[np.abs(trace.depth(x)) < _TOUCHING * frame.slope.height]
-    found = []
-    for start, end in spans:
-        toes = [
-            toe for toe in touched.tolist() if start < toe < end and np.isclose(toe, frame.ground[:, 0]).any()
-        ]
-        stops = [start, *toes, end]
-        found += [(*span, True) for span in pairwise(stops)] + ([(start, end, False)] if toes else [])
-    drop = [abs(float(np.diff(trace.level(np.array(span[:2])))[0])) for span in found]
-    return [
-        span for _, span in sorted(zip(drop, found, strict=True), key=lambda pair: (not pair[1][2], -pair[0]))
+    corners = frame.ground[:, 0]
+    near = _TOUCHING * frame.slope.height
+    toes = np.unique(corners[np.abs(trace.depth(corners)) < near]).tolist()
+    parts = [
+        pairwise([start, *(toe for toe in toes if start + near < toe < end - near), end])
+        for start, end in spans
     ]
+    found = dict.fromkeys([*chain(*parts), *map(tuple, spans)])
+    return sorted(found, key=lambda span: -trace.level(np.array(span)).max())
 
 
 def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, count: int) -> Mass:

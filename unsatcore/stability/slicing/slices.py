@@ -77,14 +77,17 @@ class Slices:
     @cached_property
     def driving_force(self) -> FloatArray:
         """Σ(V tan α + H) of each surface."""
-        return np.asarray((self.load_along / self.cos).sum(axis=0))
+        return self._beyond_rounding((self.load_along / self.cos).sum(axis=0))
 
     @cached_property
     def driving_moment(self) -> FloatArray:
         """The moment of all loads about the centre of each circle, divided by its radius."""
         if self.radius is None:
             raise TypeError('only circles have a centre. Set equilibrium = "moment" to be given no others')
-        return np.asarray(self.load_along.sum(axis=0) - self.moment.sum(axis=0) / self.radius)
+        return self._beyond_rounding(self.load_along.sum(axis=0) - self.moment.sum(axis=0) / self.radius)
+
+    def _beyond_rounding(self, drive: FloatArray) -> FloatArray:
+        return np.where(np.abs(drive) > 1e-6 * self.weight.sum(axis=0), drive, 0.0)
 
     @cached_property
     def _friction_sin(self) -> FloatArray:

@@ -52,8 +52,6 @@ def _slice_table(
     x, y = mass.frame.to_section(slices.x, slices.y)
     normal = slices.normal_force(factor, inclination)
     strength = (slices.intercept + normal * slices.tan_friction) / slices.length
-    if inclination is None:
-        strength = np.maximum(strength, 0)
     return {
         "x": x,
         "y": y,
