@@ -1,17 +1,22 @@
 """Solve on finer and finer grids, with shorter steps, until two in a row agree."""
 
+from contextlib import suppress
+
 import attrs
 import numpy as np
 
+import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_flow.richards.grid import Activity, lay_nodes
 from unsatcore_flow.richards.problem import Problem, Solution
 
 _COARSEST = 0.16
-_MOST_NODES = 3000
+_MOST_NODES = 8000
 # The scheme is second order where the solution is smooth and first order at a sharp front.
 _ORDER = 1.35
 _TIMES_AT_ONCE = 500
+_NEGLIGIBLE_WATER = 1e-5
+_THINNEST_SKIN = 5e-5
 
 
 @attrs.frozen
@@ -26,19 +31,35 @@ class Estimate:
 def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Estimate]:
     """Return the first solution whose estimated error is within the tolerance, or the finest that is allowed."""
     column, fineness, ratio = problem.column, _COARSEST, 2.0
-    first_nodes = lay_nodes(column, fineness, Activity(min(0.01, column.thickness / 30)))
-    solution = problem.solve(first_nodes, _step_tolerance(fineness), 1e-4)
+    skins = np.full(column.boundaries.size, column.thickness / 16)
+    skins[0] = min(0.01, column.thickness / 30)
+    solution = _solve(problem, fineness, Activity(skins), 1e-4)
+    limits = np.full(skins.size, np.inf)
     while True:
-        activity, water_scale = _activity(problem, solution)
+        activity, water_scale = _activity(problem, solution, limits)
         fineness, coarse = fineness / ratio, solution
-        solution = problem.solve(
-            lay_nodes(column, fineness, activity), _step_tolerance(fineness), water_scale
-        )
+        solution = _solve(problem, fineness, activity, water_scale)
         difference = _difference(problem, coarse, solution)
         estimate = attrs.evolve(difference, error=difference.error / (ratio**_ORDER - 1))
         if estimate.error <= tolerance or 1.6 * solution.depths.size > _MOST_NODES:
             return solution, estimate
         ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 1.6, 2.5))
+        # An error that halving will not cure mostly lies in a thin zone at a boundary.
+        limits = np.minimum(limits, activity.skins) if estimate.error > 3 * tolerance else limits
+        nearest = np.abs(column.boundaries - estimate.depth).argmin()
+        limits[nearest] = max(limits[nearest] / 4, _THINNEST_SKIN)
+
+
+def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: float) -> Solution:
+    """Solve on one grid, or on a slightly different one if the iteration happens to cycle on the first."""
+    for share in (1.0, 0.95):
+        with suppress(uc.ConvergenceError):
+            return problem.solve(
+                lay_nodes(problem.column, share * fineness, activity), _step_tolerance(fineness), water_scale
+            )
+    return problem.solve(
+        lay_nodes(problem.column, 0.9 * fineness, activity), _step_tolerance(fineness), water_scale
+    )
 
 
 def _step_tolerance(fineness: float) -> float:
@@ -55,22 +76,25 @@ def _thinned(problem: Problem) -> np.ndarray:
     return np.unique(np.linspace(0, problem.times.size - 1, _TIMES_AT_ONCE).round().astype(int))
 
 
-def _activity(problem: Problem, solution: Solution) -> tuple[Activity, float]:
+def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple[Activity, float]:
     """Find where a solution changed, and how much water had moved by the first time that any had."""
     depths, heads, first = (
         solution.depths,
         solution.heads[_thinned(problem)],
         problem.first_heads(solution.depths),
     )
-    length, level = depths[-1], _log_suction(problem, heads)
+    level = _log_suction(problem, heads)
     extremes = _log_suction(problem, np.array([solution.heads.min(axis=0), solution.heads.max(axis=0)]))
     changed = np.abs(extremes - _log_suction(problem, first)).max(axis=0) > 1e-4
     moved = np.abs(problem.node_water(depths, heads) - problem.node_water(depths, first))
     total = moved.sum(axis=1)
     telling = total >= 0.02 * total.max()
-    # Half of the water that has moved lies above this depth.
-    reach = depths[np.argmax(np.cumsum(moved, axis=1) >= total[:, None] / 2, axis=1)][telling].min()
-    skin = float(np.clip(reach / 15, min(2e-4, length / 100), length / 30))
+    length, skins = depths[-1], np.full(limits.size, depths[-1] / 16)
+    for end, distance, share in ((0, depths, 1 / 10), (-1, length - depths, 1 / 4)):
+        reach = _reach(distance, moved[telling])
+        skins[end] = min(share * reach, length / (16 if end else 30))
+    skins = np.maximum(np.minimum(skins, limits), _THINNEST_SKIN)
+    skin = skins[0]
     calm = np.flatnonzero(~changed[1:] & ~changed[:-1])
     still = (np.inf, np.inf)
     if calm.size:
@@ -86,7 +110,16 @@ def _activity(problem: Problem, solution: Solution) -> tuple[Activity, float]:
         if len(heads) <= 10
         else np.empty(0)
     )
-    return Activity(skin, still, fronts), max(0.3 * float(total[telling].min()), 1e-7)
+    return Activity(skins, still, fronts), max(0.3 * float(total[telling].min()), _NEGLIGIBLE_WATER)
+
+
+def _reach(distance: FloatArray, moved: FloatArray) -> float:
+    """Return the least distance from one end that holds half of the water moved in that half of the column."""
+    order = np.argsort(distance)
+    summed = (moved * (distance < distance.max() / 2))[:, order].cumsum(axis=1)
+    reach = distance[order][np.argmax(summed >= summed[:, -1:] / 2, axis=1)]
+    matters = summed[:, -1] > 1e-3 * moved.sum(axis=1) + 0.1 * _NEGLIGIBLE_WATER
+    return float(np.maximum(reach[matters], distance[order[1]] / 2).min(initial=np.inf))
 
 
 def _on(depths: FloatArray, solution: Solution, rows: np.ndarray) -> FloatArray:
@@ -94,17 +127,24 @@ def _on(depths: FloatArray, solution: Solution, rows: np.ndarray) -> FloatArray:
 
 
 def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
-    """Compare the water totals at every time, and the suctions, allowing a front to be slightly misplaced."""
-    scale = np.abs(fine.totals) + 0.1 * fine.crossed[:, None] + 0.01 * fine.crossed[-1] + 1e-7
+    """Compare the water totals at every time, and the suctions, allowing a front to be slightly early or late."""
+    scale = (
+        np.abs(fine.totals) + 0.1 * fine.crossed[:, None] + 0.03 * fine.crossed[-1] + 10 * _NEGLIGIBLE_WATER
+    )
     totals = (np.abs(coarse.totals - fine.totals) / scale).max(axis=1)
     rows, depths = _thinned(problem), coarse.depths
+    times = problem.times[rows]
     levels = _log_suction(problem, np.array([coarse.heads[rows], _on(depths, fine, rows)]))
     steepness = np.pad((np.abs(np.diff(levels)) / np.diff(depths)).max(axis=0), ((0, 0), (1, 1)))
     local = np.abs(levels[0] - levels[1]) / (
         1 + 3 * (depths + depths[1]) * np.maximum(steepness[:, 1:], steepness[:, :-1])
     )
     changed = np.abs(levels[1] - _log_suction(problem, problem.first_heads(depths))) > 0.01
-    profiles = (local * changed).sum(axis=1) / np.maximum(changed.sum(axis=1), 5)
+    pace = (
+        np.abs(np.diff(levels[1], axis=0, prepend=levels[1, :1]))
+        * (times / np.diff(times, prepend=0))[:, None]
+    )
+    profiles = (local / (1 + 3 * pace) * changed).sum(axis=1) / np.maximum(changed.sum(axis=1), 5)
     if problem.column.report_depths:
         nearest = np.abs(depths[:, None] - problem.column.report_depths).argmin(axis=0)
         profiles = np.maximum(profiles, local[:, nearest].max(axis=1))
@@ -114,4 +154,4 @@ def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
         worst = int(totals.argmax())
         at_bottom = np.abs(coarse.totals - fine.totals)[worst].argmax() == 3
         return Estimate(float(totals[worst]), float(problem.times[worst]), float(depths[-1] * at_bottom))
-    return Estimate(float(profiles[row]), float(problem.times[rows[row]]), float(depths[local[row].argmax()]))
+    return Estimate(float(profiles[row]), float(times[row]), float(depths[local[row].argmax()]))

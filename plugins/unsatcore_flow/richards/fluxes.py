@@ -4,9 +4,10 @@ With Φ = ∫k dh, the downward flux from an upper to a lower node a distance Δ
 
     q = k(h_up) [Φ(h_up + Δ) − Φ(h_low)] / [Φ(h_up + Δ) − Φ(h_up)],
 
-the straight line through the two steady states that are known exactly: uniform head, and rest. Upward flow
-mirrors it about the lower node. It is exact for Gardner's conductivity, second order for any, keeps a column
-at rest, and turns into upwinding where conductivity changes faster than a cell can resolve.
+the straight line through the two steady states that are known exactly: uniform head, and rest. It is exact for
+Gardner's conductivity, and turns into upwinding where conductivity changes faster than a cell can resolve.
+Upward flow is [Φ(h_up + Δ/2) − Φ(h_low − Δ/2)]/Δ, which stays monotone even where k has a cusp. Both are second
+order, and both vanish in a column at rest.
 """
 
 import numpy as np
@@ -60,6 +61,17 @@ def _soil_state(
 
 
 @compiled
+def _at_head(
+    heads: FloatArray, values: FloatArray, soil: int, head: float, hint: int
+) -> tuple[float, float, int]:
+    """Return k, Φ and the table interval at any head."""
+    interval = find_interval(heads, head, hint)
+    width = heads[interval + 1] - heads[interval]
+    _, _, k, _, potential = _soil_state(values, soil, interval, (head - heads[interval]) / width, width)
+    return k, potential, interval
+
+
+@compiled
 def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: np.ndarray) -> None:
     """Fill in heads, water and inner fluxes from the nodes' states. The bottom gets its gravity flux."""
     count = nodes.shape[1] - 1
@@ -73,15 +85,10 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
         water, water_slope = 0.5 * above * stored, 0.5 * above * stored_slope
         nodes[CARRIED, i] = 0.0
         if i > 0:
-            downward = head - up_head < above
-            rest_head = max(up_head + above if downward else head - above, heads[0])
-            rest = find_interval(heads, rest_head, indices[HINT, i])
-            indices[HINT, i] = rest
-            rest_width = heads[rest + 1] - heads[rest]
-            _, _, rest_k, _, rest_potential = _soil_state(
-                values, soil, rest, (rest_head - heads[rest]) / rest_width, rest_width
-            )
-            if downward:
+            if head - up_head < above:
+                rest_k, rest_potential, indices[HINT, i] = _at_head(
+                    heads, values, soil, up_head + above, indices[HINT, i]
+                )
                 inverse = 1 / (rest_potential - up_potential)
                 gradient, conductance = (rest_potential - potential) * inverse, up_k * inverse
                 nodes[FLUX, i] = up_k * gradient
@@ -89,16 +96,17 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
                     rest_k + gradient * (up_k - rest_k)
                 )
                 by_lower = -conductance * k * width
-                nodes[CARRIED, i - 1] += min(gradient, 1.0)
+                nodes[CARRIED, i - 1] = min(gradient, 1.0)
             else:
-                inverse = 1 / (potential - rest_potential)
-                gradient, conductance = (up_potential - rest_potential) * inverse, k * inverse
-                nodes[FLUX, i] = k * gradient
-                by_upper = conductance * up_k * up_width
-                by_lower = k_slope * gradient - conductance * width * (rest_k + gradient * (k - rest_k))
-                nodes[CARRIED, i] = min(-gradient, 1.0)
+                rest_k, rest_potential, hint = _at_head(
+                    heads, values, soil, up_head + above / 2, indices[HINT, i]
+                )
+                low_k, low_potential, _ = _at_head(heads, values, soil, head - above / 2, hint)
+                conductance, indices[HINT, i] = 1 / above, hint
+                nodes[FLUX, i] = conductance * (rest_potential - low_potential)
+                by_upper, by_lower = conductance * rest_k * up_width, -conductance * low_k * width
             nodes[FLUX_BY_UPPER, i], nodes[FLUX_BY_LOWER, i] = by_upper, by_lower
-            nodes[THROUGHPUT_FLOOR, i] = 1e-14 * conductance * (rest_potential + rest_k * abs(rest_head))
+            nodes[THROUGHPUT_FLOOR, i] = 1e-14 * conductance * (rest_potential + rest_k * abs(up_head))
         if indices[SOIL, i + 1] != soil:
             stored, stored_slope, k, k_slope, potential = _soil_state(
                 values, indices[SOIL, i + 1], interval, share, width

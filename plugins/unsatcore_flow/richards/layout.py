@@ -13,18 +13,18 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 # Rows of `nodes`. A node's state is its table interval and its SHARE of that interval; slopes are by that share.
 # FLUX[i] is the downward flux into node i from above, so FLUX[0] and FLUX[n] are the boundaries.
 SHARE, HEAD, WATER, WATER_SLOPE, FLUX, FLUX_BY_UPPER, FLUX_BY_LOWER, CARRIED, THROUGHPUT_FLOOR = range(9)
-TARGET, STEP, SWEEP, SPACING, FULL, BOOKED, FIRST_WATER, SAVED_SHARE, FIRST_FLUX = range(9, 18)
-NODE_ROWS = 18
+TARGET, STEP, SWEEP, SPACING, FULL, BOOKED, FIRST_WATER, SAVED_SHARE, FIRST_FLUX, START = range(9, 19)
+NODE_ROWS = 19
 # Rows of `indices`. SOIL[i] is the soil of the cell above node i, and HINT that cell's last table look-up.
-INTERVAL, SOIL, HINT, BRINK, SAVED_INTERVAL = range(5)
-INDEX_ROWS = 5
+INTERVAL, SOIL, HINT, BRINK, ENTRY, SAVED_INTERVAL = range(6)
+INDEX_ROWS = 6
 # Slots of `run`.
 TIME, TIME_STEP, TOLERANCE, WATER_SCALE, TOP_MODE, BOTTOM_MODE, BOTTOM_FLUX, RAIN, DEMAND, DRY_HEAD = range(
     10
 )
 INFILTRATION, RUNOFF, EVAPORATION, DRAINAGE, CROSSED = range(10, 15)
-NEXT_OUTPUT, PERIOD, STEPS, ITERATIONS, WORST_NODE, FAILURES = range(15, 21)
-RUN_SLOTS = 21
+NEXT_OUTPUT, PERIOD, STEPS, ITERATIONS, WORST_NODE, FAILURES, LAST_STEP = range(15, 22)
+RUN_SLOTS = 22
 # What holds at a boundary. Under the sky, the surface moves among the first four.
 PARCHED, AT_LIMIT, OPEN, PONDED, HELD, FORCED, DRAINING = range(7)
 

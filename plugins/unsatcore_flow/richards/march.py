@@ -26,6 +26,7 @@ from unsatcore_flow.richards.layout import (
     HEAD,
     INFILTRATION,
     INTERVAL,
+    LAST_STEP,
     NEXT_OUTPUT,
     OPEN,
     PARCHED,
@@ -36,6 +37,7 @@ from unsatcore_flow.richards.layout import (
     SAVED_INTERVAL,
     SAVED_SHARE,
     SHARE,
+    START,
     STEPS,
     TARGET,
     TIME,
@@ -50,7 +52,6 @@ from unsatcore_flow.richards.newton import solve_stage
 
 GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
-OVERFILL = 1.001
 
 
 @compiled
@@ -62,14 +63,34 @@ def _begin_period(nodes: FloatArray, run: FloatArray, rain: float, demand: float
 
 
 @compiled
-def _second_target(nodes: FloatArray, step: float, weight: float) -> bool:
-    """Set the second stage's target, and tell whether every inner node could hold it."""
-    fits, count = True, nodes.shape[1] - 1
+def _set_second_target(nodes: FloatArray, step: float, weight: float) -> None:
+    count = nodes.shape[1] - 1
+    for i in range(count + 1):
+        nodes[FIRST_FLUX, i] = nodes[FLUX, i]
     for i in range(count):
-        target = nodes[BOOKED, i] + weight * step * (nodes[FIRST_FLUX, i] - nodes[FIRST_FLUX, i + 1])
-        nodes[TARGET, i] = target
-        fits &= i == 0 or i == count - 1 or -1e-12 * nodes[FULL, i] <= target <= OVERFILL * nodes[FULL, i]
-    return fits
+        nodes[TARGET, i] = nodes[START, i] + weight * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
+
+
+@compiled
+def _make_target_fit(nodes: FloatArray, span: float) -> bool:
+    """Let each overfilled target spill into a neighbour with room, and tell whether every node can hold its own.
+
+    Saturated soil would turn an excess into a pulse of pressure.
+    """
+    for i in range(1, nodes.shape[1] - 2):
+        excess = nodes[TARGET, i] - nodes[FULL, i]
+        if nodes[TARGET, i] < -1e-30 * nodes[FULL, i]:
+            return False
+        if excess > 1e-9 * nodes[FULL, i] + 1e-3 * span * abs(nodes[FLUX, i]):
+            room_above = nodes[FULL, i - 1] - nodes[TARGET, i - 1]
+            room_below = nodes[FULL, i + 1] - nodes[TARGET, i + 1]
+            if max(room_above, room_below) < excess:
+                return False
+            side = 1 if room_below > room_above else -1
+            nodes[TARGET, i] -= excess
+            nodes[TARGET, i + side] += excess
+            nodes[FIRST_FLUX, i + max(side, 0)] += side * excess / span
+    return True
 
 
 @compiled
@@ -77,7 +98,8 @@ def _book(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_
     """Accept a step: move the water that the two stages' fluxes carried."""
     count, moved = nodes.shape[1] - 1, 0.0
     for i in range(count):
-        nodes[BOOKED, i] = nodes[TARGET, i] + (1 - weight) * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
+        first, second = nodes[FIRST_FLUX, i] - nodes[FIRST_FLUX, i + 1], nodes[FLUX, i] - nodes[FLUX, i + 1]
+        nodes[BOOKED, i] += step * (weight * first + (1 - weight) * second)
         moved += abs(nodes[BOOKED, i] - nodes[FIRST_WATER, i])
     run[WATER_SCALE] = max(run[WATER_SCALE], moved)
     for row, span, mode in (
@@ -110,18 +132,24 @@ def _try_step(
     """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure."""
     count, saved_mode = nodes.shape[1] - 1, run[TOP_MODE]
     allowed = run[TOLERANCE] * run[WATER_SCALE]
+    # Making good a long step's leftover within a short one would take a flux that saturated soil turns into pressure.
+    repaid = 1.0 if closely or step >= run[LAST_STEP] else step / run[LAST_STEP]
     accuracy, error = min(run[TOLERANCE], 1e-2), np.inf
     for i in range(count):
         nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
-        nodes[TARGET, i] = nodes[BOOKED, i]
+        # A node that is all but empty cannot give back what it has overdrawn, so the next one does.
+        overdrawn = min(nodes[BOOKED, i] - 0.9 * nodes[WATER, i], 0.0)
+        nodes[BOOKED, i] -= overdrawn
+        nodes[BOOKED, i + 1] += overdrawn
+        owed = repaid * (nodes[BOOKED, i] - nodes[WATER, i])
+        nodes[TARGET, i] = nodes[START, i] = nodes[WATER, i] + owed
     if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
         first_mode, weight = run[TOP_MODE], 1 - GAMMA
-        for i in range(count + 1):
-            nodes[FIRST_FLUX, i] = nodes[FLUX, i]
-        # Where the second-order target would overfill or empty a node, finish with backward Euler.
-        if not _second_target(nodes, step, weight):
+        _set_second_target(nodes, step, weight)
+        if not _make_target_fit(nodes, weight * step):
+            # The step is finished with backward Euler, which never overshoots.
             weight = GAMMA
-            _second_target(nodes, step, weight)
+            _set_second_target(nodes, step, weight)
         water_allowed = 1e-9 * run[CROSSED] + 1e-18 if closely else 0.1 * allowed
         if solve_stage(
             heads,
@@ -176,7 +204,7 @@ def advance(
         end = times[row] if same else min(periods[period, 0], times[row])
         pieces = np.ceil((end - run[TIME]) / run[TIME_STEP] - 0.1)
         step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
-        error = _try_step(heads, values, nodes, indices, run, step, arrives and end == times[row])
+        error = _try_step(heads, values, nodes, indices, run, step, arrives and end == times[-1])
         proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
         if error > 1:
             run[TIME_STEP] = proposed
@@ -190,7 +218,7 @@ def advance(
             else max(proposed, run[TIME_STEP] if proposed > step else 0.0)
         )
         run[TIME] = end if arrives else run[TIME] + step
-        run[STEPS], run[FAILURES] = run[STEPS] + 1, 0
+        run[STEPS], run[FAILURES], run[LAST_STEP] = run[STEPS] + 1, 0, max(step, run[LAST_STEP] - step)
         if arrives and (same or end == periods[period, 0]):
             run[PERIOD] += 1
         if arrives and end == times[row]:

@@ -13,6 +13,8 @@ from unsatcore_flow.richards.layout import (
     DEMAND,
     DRAINING,
     DRY_HEAD,
+    ENTRY,
+    FAILURES,
     FLUX,
     FLUX_BY_LOWER,
     FLUX_BY_UPPER,
@@ -39,6 +41,8 @@ from unsatcore_flow.richards.layout import (
     WORST_NODE,
     compiled,
 )
+
+MOST_ITERATIONS = 120
 
 
 @compiled
@@ -128,6 +132,8 @@ def _move(
     for i in range(start, end):
         interval, step = indices[INTERVAL, i], scale * nodes[STEP, i]
         share = nodes[SHARE, i] + step
+        if step < 0 and nodes[WATER, i] < 1e-30 * nodes[FULL, i]:
+            continue
         if share >= 0 and (share <= 1 or interval == last):
             nodes[SHARE, i] = share
             continue
@@ -184,6 +190,10 @@ def _reached_bound(
     mode, interval = run[TOP_MODE], indices[INTERVAL, 0]
     head = heads[interval] + nodes[SHARE, 0] * (heads[interval + 1] - heads[interval])
     passed_limit = (mode == OPEN and head < run[DRY_HEAD]) or (mode == PARCHED and head > run[DRY_HEAD])
+    # An exponential soil empties long before its suction nears the limit.
+    passed_limit |= (
+        mode == OPEN and nodes[WATER, 0] + nodes[STEP, 0] * nodes[WATER_SLOPE, 0] < -nodes[WATER, 0]
+    )
     if passed_limit and run[DEMAND] > 0 and released != AT_LIMIT:
         run[TOP_MODE], head = AT_LIMIT, run[DRY_HEAD]
     elif mode == OPEN and head > 0 and released != PONDED:
@@ -210,11 +220,23 @@ def _release(nodes: FloatArray, run: FloatArray) -> bool:
 
 
 @compiled
-def _count_saturated(nodes: FloatArray) -> int:
-    count = 0
-    for i in range(nodes.shape[1] - 1):
-        count += nodes[HEAD, i] >= 0
-    return count
+def _spread_pressure(heads: FloatArray, nodes: FloatArray, indices: np.ndarray, reach: int) -> bool:
+    """Saturate `reach` more of the all but full nodes above each one that has just saturated, if any has.
+
+    Pressure rises through such nodes at once, however short the step, but Newton's method would pass it up by
+    only one node in each iteration. Any that should not be saturated all drain again in the next.
+    """
+    left, found = 0, False
+    for i in range(nodes.shape[1] - 2, 0, -1):
+        entry = indices[ENTRY, i]
+        if indices[INTERVAL, i] >= entry:
+            if nodes[HEAD, i] < heads[entry]:
+                left, found = reach, True
+        elif left > 0 and nodes[WATER, i] > 0.999 * nodes[FULL, i]:
+            indices[INTERVAL, i], nodes[SHARE, i], left = entry, 0.0, left - 1
+        else:
+            left = 0
+    return found
 
 
 @compiled
@@ -230,8 +252,8 @@ def solve_stage(
 ) -> bool:
     """Iterate from the present, evaluated state, and tell whether the stage converged."""
     count = nodes.shape[1] - 1
-    released, patience, previous, scale, saturated = -1.0, 12, np.inf, 1.0, -1
-    for iteration in range(40 + 3 * count):
+    released, patience, previous, scale, reach = -1.0, 12, np.inf, 1.0, 0
+    for iteration in range(MOST_ITERATIONS + int(run[FAILURES] % 2) * count):
         _set_boundaries(nodes, run, span)
         misfit = _misfit(nodes, run, span, accuracy, water_allowed)
         if misfit <= (1.0 if iteration else 0.01):
@@ -240,12 +262,9 @@ def solve_stage(
                 return True
             released, patience, previous = mode, 12, np.inf
             continue
-        if iteration > 2:
-            # Pressure can spread through full pores by only one node in each iteration, however short the step.
-            now = _count_saturated(nodes)
-            patience -= now == saturated
-            scale = max(0.5 * scale, 0.1) if misfit > previous and now <= saturated else min(2 * scale, 1.0)
-            saturated = now
+        if iteration > 2 and not reach:
+            patience -= 1
+            scale = max(0.5 * scale, 0.1) if misfit > previous else min(2 * scale, 1.0)
         if patience < 0 or misfit == np.inf:
             return False
         previous = misfit
@@ -253,6 +272,9 @@ def solve_stage(
         _move(heads, values, nodes, indices, span, scale, 0, 1)
         if not _reached_bound(heads, nodes, indices, run, released):
             _move(heads, values, nodes, indices, span, scale, 1, count)
+        # Haste can make the iteration cycle, so every other retry of a step goes without it.
+        haste = 0 if run[FAILURES] % 2 else reach // 2
+        reach = min(2 * reach + 1, count) if _spread_pressure(heads, nodes, indices, haste) else 0
         evaluate(heads, values, nodes, indices)
         run[ITERATIONS] += 1
     return False

@@ -154,8 +154,8 @@ class Problem:
             first,
         )
         indices[slot.SOIL] = np.concatenate([soils[:1], soils, soils[-1:]])
-        brinks = self.tables.brinks[indices[slot.SOIL]]
-        indices[slot.BRINK, :count] = np.maximum(brinks[1:], brinks[:-1])
+        for row, marks in ((slot.BRINK, self.tables.brinks), (slot.ENTRY, self.tables.entries)):
+            indices[row, :count] = np.maximum(marks[indices[slot.SOIL, 1:]], marks[indices[slot.SOIL, :-1]])
         run[slot.TOP_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.Weather: slot.OPEN}[type(self.top)]
         run[slot.BOTTOM_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.FreeDrainage: slot.DRAINING}[
             type(self.bottom)
@@ -171,6 +171,14 @@ class Problem:
             run[slot.DRY_HEAD] = -self.top.limiting_suction / self.column.unit_weight_of_water
             if heads[0] >= 0:
                 heads[0], run[slot.TOP_MODE] = 0.0, slot.PONDED
+        # A held head fills or drains its half cell at once.
+        jump = self.node_water(depths, heads) - first
+        nodes[slot.BOOKED, :count] += jump
+        run[slot.INFILTRATION if jump[0] > 0 else slot.EVAPORATION], run[slot.DRAINAGE] = (
+            abs(jump[0]),
+            -jump[-1],
+        )
+        run[slot.CROSSED] = abs(jump[0]) + abs(jump[-1])
         indices[slot.INTERVAL, :count], nodes[slot.SHARE, :count] = self.tables.locate(heads)
         return nodes, indices, run
 

@@ -20,12 +20,13 @@ class Tables:
     """Soil properties at common pressure heads, which rise from very dry through 0 to 1 m.
 
     `values[soil, node]` holds θ − θr, k and the Kirchhoff potential ∫k dh. The first two are linear between
-    nodes. `brinks[soil]` is the node at which a soil has clearly begun to drain.
+    nodes. A soil is saturated from the node `entries[soil]` up, and has clearly begun to drain at `brinks[soil]`.
     """
 
     heads: FloatArray
     values: FloatArray
     brinks: np.ndarray
+    entries: np.ndarray
 
     def locate(self, heads: FloatArray) -> tuple[np.ndarray, FloatArray]:
         """Return the interval that holds each head, and the share of it at which the head lies."""
@@ -84,7 +85,9 @@ def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
         )
     heads = np.append(-suction[::-1] / water_weight, [0.0, 1.0])
     # The floor keeps the equations solvable where an exponential model has underflowed to zero.
-    relative = np.maximum.accumulate(sampled[:, ::-1], axis=1) + 1e-100 / (1 + suction[::-1])
+    relative = np.maximum.accumulate(sampled[:, ::-1], axis=1) + np.tile(
+        [[1e-90], [1e-130]], (len(soils), 1)
+    ) / (1 + suction[::-1])
     relative = np.pad(relative, ((0, 0), (0, 2)), constant_values=1.0)
     values = np.empty((len(soils), heads.size, 3))
     for index, soil in enumerate(soils):
@@ -96,7 +99,8 @@ def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
             0, np.cumsum(np.diff(heads) * (conductivity[1:] + conductivity[:-1]) / 2)
         )
     drained = (relative[::2] <= 0.999) | (relative[1::2] <= 0.9)
-    return Tables(heads, values, np.maximum(drained.sum(axis=1) - 1, 0))
+    unsaturated = (relative[::2] < 1) | (relative[1::2] < 1)
+    return Tables(heads, values, np.maximum(drained.sum(axis=1) - 1, 0), unsaturated.sum(axis=1))
 
 
 _remembered_tables = lru_cache(maxsize=8)(_build)
