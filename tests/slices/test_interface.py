@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from slices.sections import METHODS, WettedSkin, acads_1a, analyse, everything, factor, soil
 
 import unsatcore as uc
+from slices.sections import METHODS, WettedSkin, acads_1a, analyse, everything, factor, soil
 
 CIRCLE = {"centre": [36, 42], "radius": 19}
 LINE = {"points": [[30, 25], [42, 27], [53, 35]]}
@@ -126,9 +126,10 @@ def test_trials_are_real_surfaces_with_their_own_factors():
     result = analyse("janbu", acads_1a())
     trials = result.details["trials"]
     assert trials["factor_of_safety"].min() > result.factor_of_safety - 1e-3
-    for index in (0, 40, 80):
-        again = factor("janbu", acads_1a(), surface={"points": trials["surfaces"][index]})
-        assert again == pytest.approx(trials["factor_of_safety"][index], rel=0.02)
+    for found, surface in list(zip(trials["factor_of_safety"], trials["surfaces"], strict=True))[:100:5]:
+        # One that grazes the toe from beyond it may be cut in two once its points are rounded.
+        if surface[0, 0] >= 30 or np.interp(30, *surface.T) < 24.9:
+            assert factor("janbu", acads_1a(), surface={"points": surface}) == pytest.approx(found, rel=0.02)
 
 
 def test_plots_draw_the_trials_and_the_stresses():

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from slices import scalar_slices
-from slices.sections import METHODS, acads_1a, acads_1c, acads_3, analyse, everything, factor, soil
 
 import unsatcore as uc
+from slices import scalar_slices
+from slices.sections import METHODS, acads_1a, acads_1c, acads_3, analyse, everything, factor, soil
 
 COMPLETE = ("spencer", "morgenstern_price")
 CIRCLE = uc.Circle((36, 42), 19)
@@ -32,6 +32,22 @@ def test_fredlund_and_krahn(water, published):
         factor(name, fredlund_krahn(**water), surface=circle) for name in ("ordinary", "bishop", *COMPLETE)
     ]
     assert found == pytest.approx(published, rel=0.004)
+
+
+@pytest.mark.parametrize(
+    ("others", "expected"),
+    [
+        ({"kh": 0.15}, (0.9014, 1.0501, 0.9105, 1.0383, 1.0409)),
+        ({"ru": 0.3}, (0.8055, 1.0288, 0.8954, 1.0119, 1.0168)),
+        ({"water_table": [[20, 30], [70, 30]]}, (1.0534, 1.3400, 1.1900, 1.3267, 1.3296)),
+        ({"loads": [uc.Load([51, 60], [40, 10])]}, (1.1961, 1.4031, 1.2329, 1.3749, 1.3819)),
+    ],
+)
+def test_agrees_with_xslope(others, expected):
+    """The values are those of xslope 1.1.1 with 100 slices, Janbu's without its correction."""
+    assert [factor(name, acads_1c(**others), surface=CIRCLE) for name in METHODS] == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 def test_acads_3b():

@@ -5,6 +5,8 @@ import math
 import attrs
 import numpy as np
 import pytest
+
+import unsatcore as uc
 from slices.sections import (
     METHODS,
     WettedSkin,
@@ -18,8 +20,6 @@ from slices.sections import (
     soil,
 )
 
-import unsatcore as uc
-
 ARAI_TAGYO = uc.Slope(ground=[[0, 15], [18, 15], [48, 35], [66, 35]], base=0, layers=[soil(18.82, 41.65, 15)])
 LOUKIDIS = uc.Slope(
     ground=[[-50, 0], [0, 0], [75, 25], [150, 25]], base=-25, layers=[soil(20, 25, 30)], kh=0.432
@@ -31,7 +31,7 @@ def warns(result, words):
     return any(words in text for text in result.warnings)
 
 
-# Giam and Donald (1989), Arai and Tagyo (1985), Loukidis et al. (2003): the ranges of the published values.
+# Giam and Donald (1989), Arai and Tagyo (1985), Loukidis et al. (2003): ranges that cover published values.
 @pytest.mark.parametrize(
     ("slope", "method", "low", "high"),
     [
@@ -203,6 +203,16 @@ def test_a_series_agrees_with_separate_searches_as_the_mechanism_changes():
     assert [result.details["depth"] < 2 for result in series] == [False] * 3 + [True] * 2 + [False] * 2
 
 
+def test_a_noncircular_series_follows_small_changes_and_sees_large_ones():
+    slope = uc.Slope.simple(10, 35, soil(19, 2, 30, suction_friction_angle=12))
+    waters = [WettedSkin(slope, depth) for depth in (0.1, 0.11, 1.5)]
+    method = uc.StabilityMethod.create("janbu", search="noncircular")
+    first, *later = method.analyse_series(slope, waters)
+    apart = [method.analyse(slope, water).factor_of_safety for water in waters[1:]]
+    assert [result.factor_of_safety for result in later] == pytest.approx(apart, rel=1e-3)
+    assert later[0].details["surfaces_tried"] < first.details["surfaces_tried"] / 2
+
+
 @pytest.mark.parametrize(("method", "search"), [("bishop", "circular"), ("janbu", "noncircular")])
 def test_limits_are_kept_and_named(method, search):
     slope = moved(acads_1a(), sign=-1)
@@ -219,6 +229,22 @@ def test_limits_of_the_section_are_named():
     assert warns(analyse("bishop", uc.Slope.simple(5, 20, soil(20, 25, 0), base=-2)), "touches the base")
     short = acads_1a(ground=[[20, 25], [30, 25], [50, 35], [50.5, 35]], layers=[soil(20, 15, 20)])
     assert warns(analyse("bishop", short), "side of the section")
+
+
+def test_a_surveyed_ground_line_gives_the_answer_of_its_shape():
+    x = np.linspace(20, 70, 251)
+    ground = np.column_stack([x, acads_1a().ground_level(x) + 0.002 * np.sin(7 * x)])
+    assert factor("bishop", acads_1a(ground=ground)) == pytest.approx(0.985, abs=0.002)
+
+
+def test_water_in_a_crack_behind_a_wall_pushes_a_slab_off():
+    result = analyse("bishop", uc.Slope.simple(5, 90, soil(20, 40, 25), crack=uc.Crack(2, 2)))
+    assert result.factor_of_safety < 0.5
+    assert warns(result, "sliver")
+
+
+def test_the_ordinary_method_is_doubted_under_standing_water():
+    assert warns(analyse("ordinary", acads_1a(water_table=[[20, 30], [70, 30]])), "standing water")
 
 
 @pytest.mark.parametrize("method", METHODS)

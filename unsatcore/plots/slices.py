@@ -37,7 +37,7 @@ def draw_trials(result: "StabilityResult", ax: "Axes | None" = None) -> "Axes":
     lines = collections.LineCollection(
         list(trials["surfaces"])[::-1],
         array=factors,
-        cmap=colors.ListedColormap(colormaps["plasma"](np.linspace(0.7, 0, 256))),
+        cmap=colors.ListedColormap(colormaps["plasma"](np.linspace(0.3, 0.9, 256))),
         norm=colors.Normalize(lowest, highest),
         linewidths=0.6,
         alpha=0.7,
@@ -57,7 +57,7 @@ def _bar_above(ax: "Axes") -> "Axes":
     """Return axes for a colour bar whose thickness does not depend on how flat the section is."""
     from matplotlib import transforms
 
-    inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(1, 1, ax.transAxes)
+    inches = ax.figure.dpi_scale_trans + transforms.ScaledTranslation(1, 1, ax.transAxes)  # type: ignore[arg-type]
     return ax.inset_axes((-1.7, 0.06, 1.6, 0.08), transform=inches)
 
 
@@ -74,5 +74,7 @@ def draw_base_stresses(result: "StabilityResult", ax: "Axes | None" = None) -> "
     bottom, top = ax.get_ylim()
     ax.set_ylim(max(bottom, lowest - 0.25 * (top - lowest)), top)
     ax.set(xlabel="x (m)", ylabel="stress on the base (kPa)")
-    ax.legend()
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2 if ax.bbox.width < 7 * ax.figure.dpi else 4
+    )
     return ax

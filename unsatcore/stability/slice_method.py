@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import as_finite
+from unsatcore.base.display import described_fields
 from unsatcore.base.errors import ConvergenceError, InputError, unknown
 from unsatcore.base.parameters import option, parameter
 from unsatcore.section.polyline import point_label
@@ -29,7 +30,7 @@ from unsatcore.stability.surfaces import Polyline, Surface, as_surface
 
 _EQUILIBRIA = ("moment", "force", "both")
 # How many trial surfaces a result keeps, and how many points each circle has.
-_ALL_TRIALS, _SOME_TRIALS, _FEW_TRIALS = (150, 25), (48, 13), (6, 7)
+_ALL_TRIALS, _SOME_TRIALS, _FEW_TRIALS = (120, 25), (48, 13), (6, 7)
 
 
 def _range(limits: Any, field: Any) -> Range | None:
@@ -85,6 +86,10 @@ class SliceMethod(StabilityMethod):
                 raise InputError("limits a search, so it cannot be used with a given surface", key)
         if bent["search"] and self.surface and not bent["surface"]:
             raise InputError("cannot be noncircular when the given surface is a circle", "search")
+
+    def __str__(self) -> str:
+        shown = [row for row in described_fields(self) if not (self.surface and row[0] == "search")]
+        return f"{self.label} ({', '.join(f'{name} = {text}' for name, text in shown)})"
 
     @abstractmethod
     def solve(self, slices: Slices) -> SliceSolution:
@@ -192,7 +197,7 @@ class SliceMethod(StabilityMethod):
             raise InputError(
                 f"{self.label}.solve must return a uc.SliceSolution with one factor for each surface"
             )
-        if np.shape(solution.inclination) not in ((), (count,), slices.side_x.shape):
+        if getattr(solution.inclination, "shape", ()) not in ((), (count,), slices.side_x.shape):
             raise InputError(
                 f"{self.label}.solve must give one inclination for each surface, or for each side"
             )
@@ -205,7 +210,8 @@ class SliceMethod(StabilityMethod):
                 f"{self.label} has no admissible solution on any surface tried. On most, {reason}"
             )
         return InputError(
-            "no surface that could slide fits between the ground and the base. Check entry, exit, min_depth and the crack"
+            "no surface that could slide fits between the ground and the base. "
+            "Check entry, exit, min_depth and the crack"
         )
 
 

@@ -46,10 +46,15 @@ def solution_cautions(mass: Mass, slices: Slices, solution: SliceSolution, equil
     slope, texts = mass.frame.slope, []
     if slope.crack and slope.crack.depth and not mass.crack:
         texts.append("The slip surface is shallower than the tension crack, and was analysed without it.")
+    if solution.inclination is None and slope.has_standing_water:
+        texts.append(
+            "This method ignores the water's push on the sides of slices, so under standing water its F is far "
+            "too low. Use a method with forces between slices."
+        )
     if solution.factor[0] == 0:
-        return [*texts, "The slip surface has next to no strength, so F is zero."]
+        return [*texts, "No strength is left on the slip surface, so F is zero."]
     normal = slices.normal_force(solution.factor, solution.inclination)
-    effective = normal - np.maximum(slices.suction_stress, 0) * slices.length
+    effective = normal - slices.suction_stress * slices.length
     if slices.length[effective < 0].sum() > 0.2 * slices.length.sum():
         cure = (
             "Prefer a method with forces between slices"

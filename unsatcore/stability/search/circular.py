@@ -23,7 +23,8 @@ _MOST_STARTS = 10
 # Steps are shares of the distance between a circle's ends.
 _FIRST_STEP, _FINE_STEP, _LAST_STEP = 0.07, 0.012, 0.0015
 _HOPE = 1.1
-_UNCHANGED = 0.015
+UNCHANGED = 0.015
+"""The share by which F of a start may change between pore waters before it is searched from afresh."""
 _MOST_STEPS = 60
 _ANGLE_PER_STEP = 2.5
 _AROUND = np.array([[exit, entry] for exit in (0, -1, 1) for entry in (0, -1, 1)], dtype=float)
@@ -31,10 +32,11 @@ _AROUND = np.array([[exit, entry] for exit in (0, -1, 1) for entry in (0, -1, 1)
 
 @attrs.frozen(eq=False)
 class Survey:
-    """The grids of a family: every circle, F of each, and the indices of the hollows, best first."""
+    """The grids of a family: every circle, its F or else an estimate, and the indices of the hollows, best first."""
 
     circles: FloatArray
     factors: FloatArray
+    estimates: FloatArray
     hollows: np.ndarray
 
 
@@ -63,27 +65,29 @@ class CircleSearch:
     def _cut(self, bundle: Bundle, angles: FloatArray, exists: np.ndarray, count: int) -> list[Slices]:
         """Cut arcs in batches small enough for the processor's cache."""
         frame, chosen, which = self.family.frame, angles[exists], np.nonzero(exists)[-1]
-        size = max(_BATCH // (count + frame.corners.size // 2), 64)
+        rough = count < self.slices
+        size = max(_BATCH // (count + len(frame.breaks(rough=rough)) // 2), 64)
         parts = [slice(start, start + size) for start in range(0, which.size, size)]
         return [
-            cut_arcs(frame, bundle.chords.arcs(chosen[part], which[part]), count, self.family.crack)
+            cut_arcs(
+                frame, bundle.chords.arcs(chosen[part], which[part]), count, self.family.crack, rough=rough
+            )
             for part in parts
         ]
 
-    def _judge(
-        self, judge: Judge, batches: list[Slices], exists: np.ndarray, *, rough: bool = False
-    ) -> FloatArray:
-        factors = np.full(exists.shape, np.inf)
+    def _judge(self, judge: Judge, batches: list[Slices], exists: np.ndarray, *, rough: bool) -> FloatArray:
+        """Return the two rows of `Judge.factors`, each in the shape of `exists`."""
+        rows = np.full((2, *exists.shape), np.inf)
         if batches:
-            factors[exists] = np.concatenate(
+            rows[:, exists] = np.hstack(
                 [judge.factors(self.family.frame, batch, rough=rough) for batch in batches]
             )
-        return factors
+        return rows
 
     def survey(self, judge: Judge) -> Survey:
         """Solve every circle of the grids."""
         circles, exists, batches = self._grid
-        factors = self._judge(judge, batches, exists, rough=True)
+        factors, estimates = self._judge(judge, batches, exists, rough=True)
         hollow, start = np.zeros(exists.shape, dtype=bool), 0
         for exits, entries in self._windows:
             part = slice(start, start := start + exits.size * entries.size)
@@ -95,7 +99,7 @@ class CircleSearch:
             hollow[:, part] = np.concatenate(minima).reshape(len(block), -1)
         hollows = np.flatnonzero(hollow)
         order = np.argsort(factors.ravel()[hollows].round(9), kind="stable")
-        return Survey(circles.reshape(-1, 3), factors.ravel(), hollows[order])
+        return Survey(circles.reshape(-1, 3), factors.ravel(), estimates.ravel(), hollows[order])
 
     def minima(
         self, judge: Judge, survey: Survey, lowest: float, bar: float
@@ -112,14 +116,17 @@ class CircleSearch:
         steps = np.repeat([_FINE_STEP, _FINE_STEP / 3], [hopeful.size, len(self._last)])
         circles, factors, ragged = self._descend(judge, starts, steps, bar, rough=False)
         order = _ranked(circles, factors)
-        stalled = order[ragged[order] & (factors[order] < 1.05 * factors.min(initial=bar))][:3]
-        if stalled.size:
-            polished, lower = self._polish(judge, circles[stalled])
-            better = lower < factors[stalled]
-            circles[stalled[better]], factors[stalled[better]] = polished[better], lower[better]
+        least = factors.min(initial=bar)
+        stalled = circles[order[ragged[order] & (factors[order] < 1.05 * least)][:3]]
+        # Small islands of admissible circles can lie among rejected ones whose estimate is low.
+        doubted = np.flatnonzero(survey.estimates < 0.97 * least)
+        doubted = doubted[_ranked(survey.circles[doubted], survey.estimates[doubted], most=20, apart=0.3)[:2]]
+        if len(stalled) or doubted.size:
+            polished, lower = self._polish(judge, np.vstack([stalled, survey.circles[doubted]]), len(stalled))
+            circles, factors = np.vstack([circles, polished]), np.append(factors, lower)
             order = _ranked(circles, factors)
         self._last = circles[order[factors[order] <= _HOPE * factors.min(initial=bar)]]
-        if not order.size or ragged[order[0]]:
+        if not order.size or len(stalled):
             self._followed.clear()
         return circles[order], factors[order]
 
@@ -129,7 +136,7 @@ class CircleSearch:
         fresh = []
         for index in hopeful[_distinct(survey.circles[hopeful], 0.1)][:_MOST_STARTS].tolist():
             now = np.array([survey.factors[index], lowest])
-            if not (np.abs(now - self._followed.get(index, np.nan)) < _UNCHANGED * now).all():
+            if not (np.abs(now - self._followed.get(index, np.nan)) < UNCHANGED * now).all():
                 self._followed[index] = now
                 fresh.append(index)
         return survey.circles[fresh]
@@ -199,7 +206,7 @@ class CircleSearch:
     ) -> tuple[FloatArray, FloatArray, np.ndarray]:
         """Return the best neighbour of each of `count` circles, its F, and whether any was rejected."""
         batches = self._cut(bundle, angles, exists, min(self.slices, _ROUGH_SLICES) if rough else self.slices)
-        factors = self._judge(judge, batches, exists, rough=rough)
+        factors = self._judge(judge, batches, exists, rough=rough)[0]
         best = factors.reshape(-1, count).round(10).argmin(axis=0) * count + np.arange(count)
         rejected = (exists & np.isinf(factors)).reshape(-1, count).any(axis=0)
         return (
@@ -214,8 +221,11 @@ class CircleSearch:
         share = (nearest - stations) / (targets - stations)
         return np.where((share > 0.05) & (share < 1.3), nearest, targets)
 
-    def _polish(self, judge: Judge, circles: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Improve circles along the ragged edge of the admissible ones, where a pattern search stalls."""
+    def _polish(self, judge: Judge, circles: FloatArray, near: int) -> tuple[FloatArray, FloatArray]:
+        """Improve circles along the ragged edge of the admissible ones, where a pattern search stalls.
+
+        The first `near` of them are close to a minimum already.
+        """
 
         def allowed(points: FloatArray) -> tuple[FloatArray, Bundle]:
             ends = self.family.settled(points[:, :2])
@@ -228,10 +238,11 @@ class CircleSearch:
             rows, bundle = allowed(points.reshape(-1, 3))
             exists = bundle.low <= bundle.high
             batches = self._cut(bundle, rows[:, 2], exists, self.slices)
-            return self._judge(judge, batches, exists).reshape(points.shape[:2])
+            return np.reshape(self._judge(judge, batches, exists, rough=False)[0], points.shape[:2])
 
         span = circles[:, 1] - circles[:, 0]
         spreads = 0.03 * np.column_stack([span, span, _ANGLE_PER_STEP * circles[:, 2]])
+        spreads[near:] *= 4
         best, least = evolve(factors, circles, spreads, population=36, generations=18)
         return allowed(best)[0], least
 
@@ -247,10 +258,10 @@ class CircleSearch:
         return Found(factor, Mass(family.frame, slices, family.crack, arcs), family, circle[:2])
 
 
-def _ranked(circles: FloatArray, factors: FloatArray) -> np.ndarray:
-    """Return the indices of the admissible and distinct circles, best first."""
-    order = np.argsort(factors.round(9), kind="stable")[: np.isfinite(factors).sum()]
-    return np.asarray(order[_distinct(circles[order], 0.03)])
+def _ranked(circles: FloatArray, factors: FloatArray, most: int = 100, apart: float = 0.03) -> np.ndarray:
+    """Return the indices of the distinct circles among the `most` best whose F is finite, best first."""
+    order = np.argsort(factors.round(9), kind="stable")[: min(most, np.isfinite(factors).sum())]
+    return np.asarray(order[_distinct(circles[order], apart)])
 
 
 def _distinct(circles: FloatArray, tolerance: float) -> np.ndarray:

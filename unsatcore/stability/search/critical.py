@@ -3,9 +3,9 @@
 import attrs
 import numpy as np
 
-from unsatcore.stability.search.circular import CircleSearch, Survey
+from unsatcore.stability.search.circular import UNCHANGED, CircleSearch, Survey
 from unsatcore.stability.search.family import Family, Found, Judge
-from unsatcore.stability.search.noncircular import STAGES, PolylineSearch
+from unsatcore.stability.search.noncircular import FOLLOW_UP, STAGES, PolylineSearch, Stage
 
 _CIRCLES_TO_BEND = 3
 
@@ -25,6 +25,8 @@ class Search:
     def __init__(self, families: list[Family], slices: int, *, circular: bool) -> None:
         self._circles = [CircleSearch(family, slices) for family in families]
         self._polylines = [] if circular else [PolylineSearch(family, slices) for family in families]
+        self._signs = np.empty(0)
+        self._last_polylines: list[Found] = []
 
     def run(self, judge: Judge) -> Outcome:
         """Search in the judge's pore water."""
@@ -53,16 +55,26 @@ class Search:
         for search in self._polylines:
             search.tried = []
             found += search.wedges(judge)
+        signs = np.sort([start.factor for start in found])
+        # While no circle or wedge has changed much since the last full search, its best polylines are followed.
+        alike = signs.shape == self._signs.shape and np.allclose(signs, self._signs, rtol=UNCHANGED)
+        if alike and (followed := self._improved(judge, self._last_polylines, FOLLOW_UP)):
+            self._last_polylines = followed
+            return followed
+        rivals: list[Found] = []
         for stage in STAGES:
-            ranked = _ranked(found)
-            hopeful = [
-                start for start in ranked[: stage.starts] if start.factor <= stage.hope * ranked[0].factor
-            ]
-            found = []
-            for search in self._polylines:
-                if starts := [start for start in hopeful if start.family is search.family]:
-                    found += search.improve(judge, starts, stage)
-        return found
+            rivals, found = found, self._improved(judge, found, stage)
+        self._signs, self._last_polylines = signs, found + _ranked(rivals)[1:]
+        return found or rivals
+
+    def _improved(self, judge: Judge, found: list[Found], stage: Stage) -> list[Found]:
+        ranked = _ranked(found)
+        hopeful = [start for start in ranked[: stage.starts] if start.factor <= stage.hope * ranked[0].factor]
+        improved = []
+        for search in self._polylines:
+            if starts := [start for start in hopeful if start.family is search.family]:
+                improved += search.improve(judge, starts, stage)
+        return improved
 
 
 def _ranked(found: list[Found]) -> list[Found]:

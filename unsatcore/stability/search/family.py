@@ -11,7 +11,7 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
-from unsatcore.stability.slicing.admissibility import LEANING, faults
+from unsatcore.stability.slicing.admissibility import LEANING, REASONS, UNDRIVEN, faults
 from unsatcore.stability.slicing.cutting import Mass, with_water
 from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
@@ -115,30 +115,30 @@ class Judge:
     equilibrium: str
     water: PoreWater
     tried: int = 0
-    rejections: np.ndarray = attrs.Factory(lambda: np.zeros(8, dtype=int))
+    rejections: np.ndarray = attrs.Factory(lambda: np.zeros(len(REASONS), dtype=int))
     lowest_rejected: float = np.inf
     """The least F, by the method's estimate, of a circle that was rejected."""
 
     def factors(
-        self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True, *, rough: bool = False
+        self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True, *, rough: bool
     ) -> FloatArray:
-        """Return F of each surface, and infinity where it has no admissible one or is not `valid`."""
+        """Return two rows: F of each admissible surface, and the estimate for each rejected one; else infinity."""
         slices = with_water(frame, dry, self.water, rough=rough)
         solution = self.solve(slices)
-        codes = np.where(valid, faults(slices, solution, self.equilibrium), 1)
-        if slices.radius is None and np.any(solution.inclination):
+        codes = np.where(valid, faults(slices, solution, self.equilibrium), UNDRIVEN)
+        if slices.radius is None and solution.inclination is not None:
             # A bowl shears one way at its bends. Shear the other way would drive it, which a search would exploit.
             reversed_shear = np.broadcast_to(solution.inclination, slices.side_x.shape).min(axis=0) < -0.01
             codes[reversed_shear & (codes == 0)] = LEANING
         self.tried += codes.size
-        if not codes.any():
-            return solution.factor
         self.rejections += np.bincount(codes, minlength=self.rejections.size)
+        estimate = solution.factor if solution.estimate is None else solution.estimate
+        rows = np.where(
+            [codes == 0, (codes > UNDRIVEN) & (estimate >= 0)], [solution.factor, estimate], np.inf
+        )
         if slices.radius is not None:
-            estimate = solution.factor if solution.estimate is None else solution.estimate
-            lowest = estimate.min(where=(codes > 1) & (estimate >= 0), initial=np.inf)
-            self.lowest_rejected = min(self.lowest_rejected, float(lowest))
-        return np.where(codes > 0, np.inf, solution.factor)
+            self.lowest_rejected = min(self.lowest_rejected, float(rows[1].min()))
+        return rows
 
     @property
     def rejected(self) -> int:

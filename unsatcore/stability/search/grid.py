@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.section.parts import Load
 from unsatcore.stability.search.family import SHORTEST, Family, Range
 
-_MOST_CORNERS = 24
-_STRAIGHT = 0.004
+_MOST_OUTCROPS = 24
 _BEYOND_TOE = np.array([0.12, 0.3, 0.6, 1.0, 1.6, 2.5, 4.0, 7.0])
 _BEYOND_CREST = np.array([0.04, 0.12, 0.24, 0.4, 0.65, 1.0, 1.6, 2.5, 4.0, 7.0])
 _UP_FACE = np.array([0.0, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1.0])
@@ -17,8 +17,8 @@ _UP_FACE = np.array([0.0, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1.0])
 def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
     """Return grids of exit stations against entry stations."""
     frame = family.frame
-    corners = frame.stations[_main_corners(frame.ground, _STRAIGHT * frame.slope.height)]
-    marks = np.union1d(corners, family.outcrops[:: 1 + family.outcrops.size // _MOST_CORNERS])
+    corners = frame.stations[frame.main_points]
+    marks = np.union1d(corners, family.outcrops[:: 1 + family.outcrops.size // _MOST_OUTCROPS])
     faces = _rising(family, corners)
     features = [*faces, *_rising(family, marks), *_steepest(family)]
     grids = []
@@ -28,24 +28,17 @@ def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
         ends = frame.stations[[0, -1]]
         grids.append((np.concatenate([exits, marks, ends]), np.concatenate([entries, marks, ends])))
         features = [feature for feature in dict.fromkeys(features) if feature != whole]
-    for toe, crest in features:
-        rise = float(np.diff(frame.ground_at(np.array([toe, crest]))[1])[0])
-        grids.append(_around(family, toe, crest, rise, 2))
-    for load in frame.slope.loads:
-        start, end = frame.station_at(np.sort((np.array(load.x) - frame.origin) * frame.sign), "left")
-        reach = np.append(np.geomspace(SHORTEST * frame.slope.height / 2, end - start, 7), 2 * (end - start))
-        grids.append((start - np.append(reach, 4 * (end - start)), start + reach))
-    for limits in (family.exits, family.entries):
-        if limits != (0, frame.stations[-1]):
-            spread = np.linspace(0, 1, 13)
-            grids.append((np.interp(spread, (0, 1), family.exits), np.interp(spread, (0, 1), family.entries)))
-            break
+    grids += [_around(family, *feature, _rise(family, *feature), 2) for feature in features]
+    grids += [_behind_crest(family, *face) for face in faces if family.crack]
+    grids += [_under_load(family, load) for load in frame.slope.loads]
+    if (family.exits, family.entries) != ((0, frame.stations[-1]),) * 2:
+        grids.append((np.linspace(*family.exits, 13), np.linspace(*family.entries, 13)))
     return [(_within(exits, family.exits), _within(entries, family.entries)) for exits, entries in grids]
 
 
 def _within(stations: FloatArray, limits: Range) -> FloatArray:
     ordered = np.sort(np.clip(stations, *limits))
-    return ordered[np.append(True, np.diff(ordered) > 1e-9 * limits[1])]
+    return np.asarray(ordered[np.append(True, np.diff(ordered) > 1e-9 * limits[1])])
 
 
 def _around(
@@ -61,6 +54,29 @@ def _around(
     )
 
 
+def _behind_crest(family: Family, toe: float, crest: float) -> tuple[FloatArray, FloatArray]:
+    """Return stations for the slabs that a crack close behind a crest cuts off."""
+    down_face = (
+        family.crack * (crest - toe) / _rise(family, toe, crest) * np.array([0.8, 1.02, 1.15, 1.4, 2, 3])
+    )
+    behind = np.geomspace(SHORTEST * family.frame.slope.height / 5, family.crack, 7)
+    return np.maximum(crest - down_face, toe), crest + behind
+
+
+def _under_load(family: Family, load: Load) -> tuple[FloatArray, FloatArray]:
+    """Return stations for failures in bearing, of every size, about the downhill edge of a load."""
+    frame = family.frame
+    start, end = frame.station_at(np.sort((np.array(load.x) - frame.origin) * frame.sign), "left")
+    least = SHORTEST * frame.slope.height / 2
+    width = max(end - start, least)
+    reach = np.append(np.geomspace(least, width, 7), 2 * width)
+    return start - np.append(reach, 4 * width), start + reach
+
+
+def _rise(family: Family, toe: float, crest: float) -> float:
+    return float(np.diff(family.frame.ground_at(np.array([toe, crest]))[1])[0])
+
+
 def _rising(family: Family, stations: FloatArray) -> list[tuple[float, float]]:
     levels = family.frame.ground_at(stations)[1]
     rises = np.diff(levels) > family.frame.hair
@@ -74,21 +90,6 @@ def _steepest(family: Family) -> list[tuple[float, float]]:
     sine = np.diff(frame.ground[:, 1]) / length * (length > SHORTEST * frame.slope.height)
     index = int(np.argmax(sine.round(9)))
     return [(float(frame.stations[index]), float(frame.stations[index + 1]))] if sine[index] > 0 else []
-
-
-def _main_corners(line: FloatArray, tolerance: float) -> list[int]:
-    """Return the indices of the points that shape a line most, by adding the one furthest from it in turn."""
-    kept = [0, len(line) - 1]
-    points = line[:, 0] + 1j * line[:, 1]
-    while len(kept) < min(_MOST_CORNERS, len(line)):
-        piece = np.minimum(np.searchsorted(kept, np.arange(len(line)), side="right"), len(kept) - 1)
-        start, end = points[kept][piece - 1], points[kept][piece]
-        away = np.abs(((points - start) * np.conj(end - start)).imag) / np.abs(end - start)
-        furthest = int(np.argmax((away / tolerance).round(6)))
-        if away[furthest] < tolerance:
-            break
-        kept = sorted([*kept, furthest])
-    return kept
 
 
 def local_minima(values: FloatArray) -> np.ndarray:

@@ -39,6 +39,7 @@ class Stage:
 
 
 STAGES = (Stage(4, 8, 1.7, 1.0, 21, 36), Stage(8, 3, 1.12, 0.4, 30, 60), Stage(14, 1, 1.0, 0.15, 54, 70))
+FOLLOW_UP = Stage(14, 3, 1.04, 0.04, 30, 8)
 
 
 class PolylineSearch:
@@ -60,14 +61,15 @@ class PolylineSearch:
             batch = indices[start : start + _BATCH]
             slices = self._cut(points[:, batch], floors[batch], count)
             penalty = _PENALTY * excess_turn(family.frame, slices, _CORNERS / (len(points) - 1))
-            factors[batch] = judge.factors(
-                family.frame, slices, self._in_ground(slices), rough=count < self.slices
-            ) * (1 + penalty)
+            judged = judge.factors(family.frame, slices, self._in_ground(slices), rough=count < self.slices)
+            factors[batch] = judged[0] * (1 + penalty)
         return factors
 
     def _cut(self, points: np.ndarray, floors: np.ndarray, count: int) -> Slices:
         x, y = np.ascontiguousarray(points.real), np.ascontiguousarray(points.imag)
-        return cut_polylines(self.family.frame, x, y, count, self.family.crack, floors)
+        return cut_polylines(
+            self.family.frame, x, y, count, self.family.crack, floors, rough=count < self.slices
+        )
 
     def _in_ground(self, slices: Slices) -> np.ndarray:
         """Tell which surfaces stay below the ground, and reach an allowed depth."""

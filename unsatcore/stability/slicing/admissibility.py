@@ -46,7 +46,7 @@ def faults(slices: Slices, solution: SliceSolution, equilibrium: str) -> np.ndar
 
 
 def _small_m_alpha(slices: Slices, factor: FloatArray, inclination: FloatArray | float) -> np.ndarray:
-    """A small m_alpha does harm only on a base that is pushed uphill; on a steep back scarp it need only be positive."""
+    """A small m_alpha harms only a base that is pushed uphill. On a steep back scarp it need only be positive."""
     if not np.any(inclination):
         small = (slices.m_alpha(factor) < LEAST_M_ALPHA) & (slices.sin * slices.tan_friction < 0)
         return np.asarray(small.any(axis=0))

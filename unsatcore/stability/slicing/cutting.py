@@ -72,9 +72,9 @@ def _with_breaks(frame: Frame, sides: FloatArray, *breaks: FloatArray) -> FloatA
     return merged[-len(sides) - most :]
 
 
-def cut_arcs(frame: Frame, arcs: Arcs, count: int, crack: float) -> Slices:
+def cut_arcs(frame: Frame, arcs: Arcs, count: int, crack: float, *, rough: bool = False) -> Slices:
     """Cut arcs into `count` slices with bases of equal length, and again at each break. σs is left at zero."""
-    breaks = [frame.corners[1:-1, None], *([arcs.crossings(frame.segments)] if frame.lines else [])]
+    breaks = [frame.breaks(rough=rough), *([arcs.crossings(frame.segments)] if frame.lines else [])]
     x = _with_breaks(frame, arcs.spaced(count), *breaks)
     return _slices(frame, x, arcs.level(x), crack, arcs)
 
@@ -91,7 +91,14 @@ def _crossings(x: FloatArray, y: FloatArray, line: FloatArray) -> FloatArray:
 
 
 def cut_polylines(
-    frame: Frame, x: FloatArray, y: FloatArray, count: int, crack: float, floor: np.ndarray | None = None
+    frame: Frame,
+    x: FloatArray,
+    y: FloatArray,
+    count: int,
+    crack: float,
+    floor: np.ndarray | None = None,
+    *,
+    rough: bool = False,
 ) -> Slices:
     """Cut polylines, whose points run down the first axis, into slices. σs is left at zero.
 
@@ -101,7 +108,7 @@ def cut_polylines(
     np.cumsum(np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]), axis=0, out=along[1:])
     sides = _interpolate_each(along[-1] * _shares(count), along, x)
     sides[0], sides[-1] = x[0], x[-1]
-    bends = _with_breaks(frame, x, frame.corners[1:-1, None])
+    bends = _with_breaks(frame, x, frame.breaks(rough=rough))
     levels = _interpolate_each(bends, x, y)
     lines = [*frame.lines, np.array([[0.0, 0.0], [1.0, 0.0]])]
     sides = _with_breaks(frame, sides, bends, *(_crossings(bends, levels, line) for line in lines))

@@ -10,6 +10,8 @@ from unsatcore.section.polyline import Side, line_level
 from unsatcore.section.slope import Slope
 
 _SIDES: tuple[Side, Side] = ("left", "right")
+_MOST_CORNERS = 24
+_STRAIGHT = 0.004
 
 
 @attrs.frozen(eq=False)
@@ -64,6 +66,16 @@ class Frame:
     def corners(self) -> FloatArray:
         """Every x at which a slice must break, whatever its surface."""
         return np.asarray(((self.slope.corners - self.origin) * self.sign)[:: self.sign])
+
+    @cached_property
+    def main_points(self) -> list[int]:
+        """The indices of the points that shape the ground, without the roughness of a survey."""
+        return _main_points(self.ground, _STRAIGHT * self.slope.height)
+
+    def breaks(self, *, rough: bool) -> FloatArray:
+        """Return the inner corners as a column. A `rough` first look at a surveyed section skips the lesser ones."""
+        surveyed = rough and self.corners.size > 2 * _MOST_CORNERS
+        return (self.ground[self.main_points, 0] if surveyed else self.corners)[1:-1, None]
 
     @cached_property
     def boundaries(self) -> list[FloatArray]:
@@ -139,6 +151,21 @@ class Frame:
             for soil in soils
         ]
         return np.array(rows).T.copy()
+
+
+def _main_points(line: FloatArray, tolerance: float) -> list[int]:
+    """Return the indices of the points that shape a line most, by adding the one furthest from it in turn."""
+    kept = [0, len(line) - 1]
+    points = line[:, 0] + 1j * line[:, 1]
+    while len(kept) < min(_MOST_CORNERS, len(line)):
+        piece = np.minimum(np.searchsorted(kept, np.arange(len(line)), side="right"), len(kept) - 1)
+        start, end = points[kept][piece - 1], points[kept][piece]
+        away = np.abs(((points - start) * np.conj(end - start)).imag) / np.abs(end - start)
+        furthest = int(np.argmax((away / tolerance).round(6)))
+        if away[furthest] < tolerance:
+            break
+        kept = sorted([*kept, furthest])
+    return kept
 
 
 def segments_of(line: FloatArray) -> FloatArray:

@@ -38,7 +38,7 @@ class _Trace:
         )
         x = np.sort(np.concatenate([found, self.line[:, 0], other[:, 0]]))
         x = x[(x >= max(self.line[0, 0], 0)) & (x <= min(self.line[-1, 0], other[-1, 0]))]
-        return x[np.diff(x, prepend=-np.inf) > self.frame.hair]
+        return np.asarray(x[np.diff(x, prepend=-np.inf) > self.frame.hair])
 
     def depth(self, x: FloatArray) -> FloatArray:
         """Return the depth below the ground; at a vertical face, below its foot."""
@@ -73,9 +73,9 @@ def given_masses(slope: Slope, surface: Surface, count: int) -> list[Mass]:
     width, masses = forward.frame.ground[-1, 0], []
     for start, end in _spans(forward, surface):
         leftward = _slides_left(calm, start, end, count)
-        trace, span = (forward, (start, end)) if leftward else (backward, (width - end, width - start))
+        trace, first, last = (forward, start, end) if leftward else (backward, width - end, width - start)
         try:
-            masses.append(_checked_mass(trace, surface, *span, count))
+            masses.append(_checked_mass(trace, surface, first, last, count))
         except InputError:
             if not masses:
                 raise
@@ -115,12 +115,12 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
     # A circle through a toe may leave the ground there, though it would go on below the level in front.
     corners = frame.ground[:, 0]
     near = _TOUCHING * frame.slope.height
-    toes = np.unique(corners[np.abs(trace.depth(corners)) < near]).tolist()
+    toes = np.unique(corners[np.abs(trace.depth(corners)) < near]).tolist() if trace.arc else []
     parts = [
         pairwise([start, *(toe for toe in toes if start + near < toe < end - near), end])
         for start, end in spans
     ]
-    found = dict.fromkeys([*chain(*parts), *map(tuple, spans)])
+    found = dict.fromkeys([*chain(*parts), *((start, end) for start, end in spans)])
     return sorted(found, key=lambda span: -trace.level(np.array(span)).max())
 
 
