@@ -35,6 +35,8 @@ from unsatcore.flow.start import OVEN_DRY, draining_suction, initial_suction, st
 from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.plots.style import use_plot_style
+from unsatcore.report.case import write_results
+from unsatcore.report.studies import write_study
 from unsatcore.section.parts import Crack, Load, SlopeLayer
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
@@ -49,6 +51,9 @@ from unsatcore.stability.result import StabilityResult
 from unsatcore.stress.crack import crack_depth
 from unsatcore.stress.maps import RegimeMap, critical_value, regime_area_ratios, regime_map
 from unsatcore.stress.regime import Regime, regime
+from unsatcore.studies.reliability import Reliability, reliability
+from unsatcore.studies.sweep import Sweep, sweep
+from unsatcore.studies.threshold import Thresholds, threshold
 
 __version__ = _version()
 
@@ -81,6 +86,7 @@ __all__ = [
     "ProfileWater",
     "Regime",
     "RegimeMap",
+    "Reliability",
     "Result",
     "Series",
     "Sky",
@@ -91,6 +97,8 @@ __all__ = [
     "StabilityMethod",
     "StabilityResult",
     "SteadyProfile",
+    "Sweep",
+    "Thresholds",
     "Top",
     "UnsatError",
     "Weather",
@@ -110,13 +118,18 @@ __all__ = [
     "regime_area_ratios",
     "regime_map",
     "register",
+    "reliability",
     "report_progress",
     "run",
     "steady_layers",
     "steady_profile",
     "steady_suction",
+    "sweep",
+    "threshold",
     "to_number",
     "unregister",
     "use_plot_style",
     "watch_progress",
+    "write_results",
+    "write_study",
 ]

@@ -49,5 +49,13 @@ def time_label(seconds: float, start: datetime | None = None) -> str:
     """Write a time as a date if time 0 has one, and otherwise with a unit."""
     if start is not None:
         return f"{start + timedelta(seconds=round(seconds)):%Y-%m-%d %H:%M}"
+    if seconds > 3 * 86400 and seconds % 3600 == 0 and seconds % 86400:
+        return f"{seconds // 86400:.0f} d {seconds % 86400 / 3600:.0f} h"
     name, size = time_unit(seconds) if seconds else ("h", 1.0)
     return f"{seconds / size:.5g} {name}"
+
+
+def sentence(clauses: Iterable[str]) -> str:
+    """Join clauses into one sentence."""
+    text = "; ".join(clauses).rstrip(".")
+    return f"{text[:1].upper()}{text[1:]}."

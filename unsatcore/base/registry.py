@@ -3,7 +3,7 @@
 import inspect
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from importlib import metadata
 from typing import Any, TypeVar
 
@@ -25,6 +25,7 @@ class Entry:
 
     model: type[Any]
     plugin: str
+    is_built_in: bool = False
 
 
 @attrs.define
@@ -53,9 +54,11 @@ class Registry:
                 self.problems.append(f"plugin {label} has no function marked with @uc.hookimpl")
             others = manager.get_plugins() - {plugin}
             for caller in callers:
-                self._collect(label, manager.subset_hook_caller(caller.name, others))
+                self._collect(
+                    label, not _precedence(point)[0], manager.subset_hook_caller(caller.name, others)
+                )
 
-    def _collect(self, plugin: str, caller: pluggy.HookCaller) -> None:
+    def _collect(self, plugin: str, is_built_in: bool, caller: pluggy.HookCaller) -> None:
         if caller.name not in self.entries:
             self.problems.append(f"plugin {plugin}: {caller.name} is not one of {', '.join(self.entries)}")
             return
@@ -66,11 +69,11 @@ class Registry:
             return
         for model in offered:
             try:
-                self.add(model, plugin, caller.name)
+                self.add(model, plugin, caller.name, is_built_in)
             except InputError as error:
                 self.problems.append(f"plugin {plugin}: {error}")
 
-    def add(self, model: type[Any], plugin: str, hook: str | None = None) -> None:
+    def add(self, model: type[Any], plugin: str, hook: str | None = None, is_built_in: bool = False) -> None:
         """Take one class, or say why it cannot be taken."""
         _check_class(model, hook)
         known = self.entries[model.hook_name]
@@ -84,7 +87,7 @@ class Registry:
                 f"{model.__name__} is left out, because the {model.kind} name {model.name!r} "
                 f"is taken by {holder.model.__name__} of {holder.plugin}"
             )
-        known[model.name] = Entry(model, plugin)
+        known[model.name] = Entry(model, plugin, is_built_in)
 
 
 def _check_class(model: Any, hook: str | None) -> None:
@@ -100,7 +103,9 @@ def _check_class(model: Any, hook: str | None) -> None:
         )
     if inspect.isabstract(model):
         raise InputError(f"{title} must define {', '.join(sorted(vars(model)['__abstractmethods__']))}")
-    if any(isinstance(value, _UNDECORATED_FIELD) for value in vars(model).values()):
+    if any(isinstance(value, _UNDECORATED_FIELD) for value in vars(model).values()) or not issubclass(
+        model, Hashable
+    ):
         raise InputError(f"{title} has parameters, so it needs the decorator @attrs.frozen")
 
 

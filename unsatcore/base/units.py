@@ -70,13 +70,20 @@ def unit_factor(given: str, wanted: str, *, water_head: bool = False) -> float:
     return _factor(given, wanted, _water_weight.get() if water_head else None)
 
 
-def _parse(text: str, unit: str, water_head: bool) -> float:
-    match = _QUANTITY.fullmatch(re.sub(r"^\s*pF\s*(\S+)$", r"\1 pF", text.replace("−", "-")))
+def split_quantity(value: object) -> tuple[float, str]:
+    """Return the number and the unit of a quantity as they are written. A bare number has no unit."""
+    if not isinstance(value, str):
+        return to_number(value), ""
+    match = _QUANTITY.fullmatch(re.sub(r"^\s*pF\s*(\S+)$", r"\1 pF", value.replace("−", "-")))
     if not match:
-        raise InputError(f'must be a number, with or without a unit (as in "5 mm/h"), got {text!r}')
-    number, given = float(match[1]), match[2]
-    if given.startswith(","):
-        raise InputError(f"write {text!r} with a decimal point and no comma")
+        raise InputError(f'must be a number, with or without a unit (as in "5 mm/h"), got {value!r}')
+    if match[2].startswith(","):
+        raise InputError(f"write {value!r} with a decimal point and no comma")
+    return float(match[1]), match[2]
+
+
+def _parse(text: str, unit: str, water_head: bool) -> float:
+    number, given = split_quantity(text)
     if given == "pF" and water_head and unit == "kPa" and abs(number) < 20:
         number, given = 10**number, "cm"
     return number * unit_factor(given, unit, water_head=water_head) if given else number

@@ -56,11 +56,7 @@ class Case:
     @property
     def labels(self) -> list[str]:
         """The names of the methods, numbered where one is used twice."""
-        names = [method.label for method in self.methods]
-        return [
-            name if names.count(name) == 1 else f"{name} ({names[: index + 1].count(name)})"
-            for index, name in enumerate(names)
-        ]
+        return numbered([method.label for method in self.methods])
 
     @property
     def input_files(self) -> list[Path]:
@@ -91,6 +87,14 @@ class Case:
     def _repr_html_(self) -> str:
         rows = [("soils", ", ".join(self.soils)), ("flow", self.flow.solver.label if self.flow else "none")]
         return html_table(self.title, [*rows, ("stability", ", ".join(self.labels) or "none")])
+
+
+def numbered(names: list[str]) -> list[str]:
+    """Number each name that comes more than once."""
+    return [
+        name if names.count(name) == 1 else f"{name} ({names[: index + 1].count(name)})"
+        for index, name in enumerate(names)
+    ]
 
 
 def read_case(case: CaseLike) -> Case:

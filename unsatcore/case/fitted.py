@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from unsatcore.base.display import sentence
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, build, fields_of, refuse_unknown_keys
 from unsatcore.case.source import CaseSource
@@ -61,7 +62,7 @@ def fit_soil(
         with under_key("data"):
             files = [source.locate(swcc_table["data"])]
         points = read_retention(files[0], **reading)
-    notes, warnings, hcf = [*points.notes], [*points.warnings], None
+    notes, warnings, hcf = [sentence(points.notes)], [*points.warnings], None
     joint: dict[str, Any] = {}
     with under_key("hcf"):
         if "data" in hcf_table:
@@ -70,7 +71,7 @@ def fit_soil(
             with under_key("data"):
                 files.append(source.locate(hcf_table["data"]))
             measured = read_conductivity(files[1], **reading)
-            notes, warnings = [*notes, *measured.notes], [*warnings, *measured.warnings]
+            notes, warnings = [*notes, sentence(measured.notes)], [*warnings, *measured.warnings]
             joint = {"conductivity": (measured.suction, measured.conductivity), "hcf": function.name}
             fixed |= {f"hcf.{key}": value for key, value in hcf_fixed.items()}
         elif hcf_table:

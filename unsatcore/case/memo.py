@@ -1,5 +1,6 @@
 """Remember the parts of a case that a study does not change."""
 
+import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
@@ -9,6 +10,9 @@ import numpy as np
 from unsatcore.base.errors import UnsatError
 
 T = TypeVar("T")
+
+# Threads that need the same flow wait for one solve.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def frozen(value: Any) -> Hashable:
@@ -21,7 +25,11 @@ def frozen(value: Any) -> Hashable:
         return ("list", *map(frozen, value))
     if isinstance(value, np.ndarray):
         return (value.shape, value.dtype.str, value.tobytes())
-    return (type(value).__name__, value if isinstance(value, Hashable) else repr(value))
+    try:
+        hash(value)
+    except TypeError:
+        return repr(value)
+    return (type(value).__name__, value)
 
 
 @attrs.define
@@ -35,13 +43,17 @@ class Memo:
         """Return what `compute` gave for these inputs, keeping at most `most` results of this kind."""
         if not self.size:
             return compute()
+        with _ONE_AT_A_TIME:
+            return self._get(kind, inputs, compute, most or self.size)
+
+    def _get(self, kind: str, inputs: Any, compute: Callable[[], T], most: int) -> T:
         kept, key = self._kept.setdefault(kind, {}), frozen(inputs)
         try:
             found = kept.pop(key) if key in kept else compute()
         except UnsatError as error:
             found = _Failure(type(error), error.message, error.key, error.source)
         kept[key] = found
-        if len(kept) > (most or self.size):
+        if len(kept) > most:
             del kept[next(iter(kept))]
         if isinstance(found, _Failure):
             raise found.kind(found.message, found.key, found.source)

@@ -17,10 +17,11 @@ _LARGEST_FILE = 10_000_000
 
 @attrs.frozen
 class CaseSource:
-    """The tables of a case, and the file that they came from, if any."""
+    """The tables of a case, and the file that they came from, if any. Paths start at `folder`, or else beside it."""
 
     table: Mapping[str, Any]
     path: Path | None = None
+    folder: Path | None = None
 
     @property
     def label(self) -> str:
@@ -31,7 +32,7 @@ class CaseSource:
         """Return the path of a file that the case names. It starts at the case file."""
         if not isinstance(name, str | os.PathLike) or not str(name).strip() or "\0" in str(name):
             raise InputError(f"must be the name of a file, got {name!r}")
-        return (self.path.parent if self.path else Path()) / name
+        return (self.folder or (self.path.parent if self.path else Path())) / name
 
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | CaseSource

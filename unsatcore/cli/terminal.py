@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from unsatcore.base.display import sentence
 from unsatcore.base.progress import watch_progress
 from unsatcore.case.case import Case
 from unsatcore.files.output import json_text
@@ -78,9 +79,9 @@ def show_what_was_read(case: Case) -> None:
                 f"Soil {name}: fitted {soil.soil.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
             ]
     if case.flow and isinstance(case.flow.top, Weather):
-        notes += case.flow.top.notes
+        notes.append(sentence(case.flow.top.notes))
     if notes:
-        say("\n".join(notes) + "\n")
+        complain("\n".join(notes))
 
 
 def results_folder(out: Path | None, source: Path, suffix: str = "results") -> Path:

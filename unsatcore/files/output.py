@@ -5,7 +5,8 @@ import io
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +27,19 @@ def safe_cell(value: object) -> str:
     return f"'{text}" if risky else text
 
 
+def csv_lines(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    """Yield a table as pieces of a CSV file. With no header, they continue one."""
+    remaining, start = chain([header] if header else [], rows), BYTE_ORDER_MARK if header else ""
+    while block := list(islice(remaining, 2000)):
+        buffer = io.StringIO()
+        csv.writer(buffer).writerows(map(safe_cell, row) for row in block)
+        yield start + buffer.getvalue()
+        start = ""
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """Return a table as the text of a CSV file."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(map(safe_cell, header))
-    writer.writerows(map(safe_cell, row) for row in rows)
-    return BYTE_ORDER_MARK + buffer.getvalue()
+    return "".join(csv_lines(header, rows))
 
 
 def json_text(content: Any) -> str:
@@ -52,7 +59,7 @@ def refuse_overwriting(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
 
 def write_outputs(
     folder: Path,
-    files: Mapping[str, str | bytes],
+    files: Mapping[str, str | bytes | Iterable[str]],
     *,
     inputs: Sequence[Path] = (),
     outdated: Iterable[str] = (),
@@ -69,9 +76,9 @@ def write_outputs(
         folder.mkdir(parents=True, exist_ok=True)
         try:
             for name, content in files.items():
-                drafts[name].write_bytes(
-                    content.encode(errors="replace") if isinstance(content, str) else content
-                )
+                with drafts[name].open("wb") as file:
+                    for piece in [content] if isinstance(content, str | bytes) else content:
+                        file.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
             for name in files:
                 drafts[name].replace(targets[name])
             for path in stale:

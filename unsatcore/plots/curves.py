@@ -90,6 +90,9 @@ def draw_suction_stress(
         raise InputError(unknown("choice", against, ("suction", "saturation")), "against")
     ax = axes_or_new(ax)
     psi, peak = telling_suctions(curve), curve.peak_suction()
+    if peak is None and against == "suction":
+        # Without a peak the stress grows without end, and would dwarf the range that slopes see.
+        psi = np.geomspace(psi[0], min(psi[-1], 1e3 * psi[0]), psi.size)
     abscissa = np.asarray if against == "suction" else curve.saturation
     (line,) = ax.plot(abscissa(psi), curve.suction_stress(psi), **{"label": as_text(curve.label), **style})
     if peak is not None and peak <= psi[-1]:

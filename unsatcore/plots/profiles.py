@@ -39,6 +39,8 @@ def draw_profiles(
     flow: "FlowResult", ax: "Axes | None" = None, *, quantity: str = "suction", **style: Any
 ) -> "Axes":
     """Draw one quantity against depth, with a line for each of a few evenly spread times."""
+    from matplotlib import colormaps
+
     if quantity not in _LABELS:
         raise InputError(unknown("quantity", quantity, _LABELS), "quantity")
     values = getattr(flow, quantity)
@@ -47,7 +49,12 @@ def draw_profiles(
     ax, order = axes_or_new(ax), np.argsort(flow.depths)
     for index in np.unique(np.linspace(0, flow.times.size - 1, _MOST_PROFILES).round().astype(int)):
         label = time_label(float(flow.times[index]), flow.start) if flow.times[-1] > 0 else None
-        ax.plot(values[index, order], flow.depths[order], **{"label": label, **style})
+        shade = (
+            {"color": colormaps["viridis"](0.9 * index / (flow.times.size - 1))}
+            if flow.times.size > 1
+            else {}
+        )
+        ax.plot(values[index, order], flow.depths[order], **{"label": label, **shade, **style})
     for depth in flow.column.boundaries[1:-1]:
         ax.axhline(depth, color=GREY, linewidth=0.7, linestyle=":")
     ax.set(xlabel=_LABELS[quantity], ylabel=DEPTH_LABEL, ylim=(flow.column.thickness, 0))

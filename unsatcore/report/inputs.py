@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.base.display import described_fields, time_label, value_label
+from unsatcore.base.display import described_fields, sentence, time_label, value_label
 from unsatcore.case.case import Case
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
@@ -44,7 +44,7 @@ def input_section(case: Case) -> Section:
     if case.flow:
         blocks.append(Table(_flow_rows(case.flow), caption="Flow"))
         blocks += (
-            [" ".join(case.flow.top.notes)]
+            [sentence(case.flow.top.notes)]
             if isinstance(case.flow.top, Weather) and case.flow.top.notes
             else []
         )
@@ -172,7 +172,7 @@ def soil_section(name: str, entry: CaseSoil) -> Section:
             "suction stress": soil.swcc and soil.suction_friction_angle is None,
         }
         panels = [panel for panel, wanted in shown.items() if wanted]
-        caption = f"Against suction: {'; '.join(panels)}."
+        caption = sentence(panels)
         blocks += (
             [picture(lambda figure: _draw_soil(figure, soil, panels, entry), caption, (8.4, 3))]
             if panels

@@ -21,6 +21,7 @@ def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
     """Run a case file, write its results, and print a short table or the JSON."""
     with terminal.progress_bars():
         case = read_case(path)
+        terminal.show_what_was_read(case)
         refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
         result = run_case(case)
     written = write_results(result, folder)
@@ -28,8 +29,7 @@ def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
     if as_json:
         terminal.show_json(result.to_dict())
         return
-    terminal.say(f"{case.title}\n")
-    terminal.show_what_was_read(case)
+    terminal.say(f"\n{case.title}\n")
     if result.stability:
         terminal.show_table(*summary_table(result))
     elif result.flow:

@@ -1,0 +1,243 @@
+"""The reports and the files of the three studies."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from unsatcore.base.arrays import plain
+from unsatcore.base.display import time_label
+from unsatcore.files.output import csv_lines, json_text, write_outputs
+from unsatcore.report.page import Block, Code, Page, Section, Table, picture
+from unsatcore.studies.grid import cell
+from unsatcore.studies.outcomes import Outcomes
+from unsatcore.studies.reliability import Reliability, probability_label
+from unsatcore.studies.study import Study
+from unsatcore.studies.sweep import Sweep
+from unsatcore.studies.threshold import Thresholds
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+StudyResult: TypeAlias = Sweep | Reliability | Thresholds
+Rows: TypeAlias = tuple[list[str], list[list[str]]]
+
+
+def write_study(
+    result: StudyResult, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
+) -> dict[str, Path]:
+    """Write a study's results.csv, results.json and report.html. `axes` are those of a sweep's charts."""
+    if isinstance(result, Sweep):
+        page = _sweep_page(result, axes)
+    else:
+        page = _reliability_page(result) if isinstance(result, Reliability) else _threshold_page(result)
+    files = {
+        "results.csv": csv_lines(result.header, result.table()),
+        "results.json": json_text(result.to_dict()),
+        "report.html": page.html(),
+    }
+    return write_outputs(Path(folder), files, inputs=result.study.input_files)
+
+
+def _number(value: float | None, style: str = ".3f") -> str:
+    return "–" if value is None or np.isnan(value) else format(value, style)
+
+
+def summary_rows(result: StudyResult) -> Rows:
+    """Return the header and rows of a study's short table, for the terminal and the report."""
+    if isinstance(result, Reliability):
+        keys = ("reliability_index", "mean", "standard_deviation")
+        rows = [
+            [
+                one["method"],
+                probability_label(one),
+                *(_number(one[key]) for key in keys),
+                str(one["samples_with_errors"]),
+            ]
+            for one in result.overall
+        ]
+        return [
+            "Method",
+            "Probability of failure",
+            "Reliability index",
+            "Mean F",
+            "SD of F",
+            "No answer",
+        ], rows
+    if isinstance(result, Thresholds):
+        rows = [
+            [
+                one["method"],
+                time_label(one["duration"]),
+                *_amounts(one),
+                _number(one["factor_of_safety"]),
+                "–" if one["time"] is None else f"{one['time'] / 3600:.3g} h",
+            ]
+            for one in result.storms
+        ]
+        return ["Method", "Duration", "Least intensity", "Rainfall", "Lowest F", "At"], rows
+    rows = []
+    for method in result.methods:
+        factors = result.values(method=method)
+        known = factors[~np.isnan(factors)]
+        rows.append(
+            [
+                method,
+                *(_number(pick(known) if known.size else None) for pick in (np.min, np.max)),
+                str((known < 1).sum()),
+                str(factors.size - known.size),
+            ]
+        )
+    return ["Method", "Lowest F", "Highest F", "Points with F < 1", "Errors"], rows
+
+
+def _amounts(storm: dict[str, Any]) -> list[str]:
+    if storm["intensity"] is None:
+        return [storm["status"], "–"]
+    return [
+        f"{storm['intensity'] * 3.6e6:.4g} mm/h",
+        f"{storm['intensity'] * storm['duration'] * 1e3:.0f} mm",
+    ]
+
+
+def _summary(result: StudyResult) -> Table:
+    header, rows = summary_rows(result)
+    return Table(rows, header)
+
+
+def _errors(outcomes: Outcomes) -> Section:
+    rows = [(str(count), example) for example, count in outcomes.errors()[:20]]
+    return Section(
+        "Errors",
+        [Table(rows, ("Rows", "An example")), "Each is in results.csv, with its inputs."] if rows else [],
+    )
+
+
+def _case(study: Study) -> Section:
+    """Restate the case as dotted keys, so that the report stands alone."""
+
+    def lines(prefix: str, value: Any) -> list[str]:
+        if isinstance(value, dict) and prefix.count(".") < 3:
+            return [line for key, item in value.items() for line in lines(f"{prefix}{key}.", item)]
+        return [f"{prefix[:-1]} = {cell(value)}"]
+
+    table = {
+        key: value for key, value in study.source.table.items() if key not in (study.key, "format", "title")
+    }
+    return Section("The case", [Code("\n".join(lines("", plain(table))))])
+
+
+def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
+    charts: list[Block] = []
+    for method in result.methods:
+        for quantity, words in (
+            ("factor_of_safety", "Factor of safety"),
+            ("stability_number", "Stability number"),
+        ):
+            if (result.values(quantity, method) > 0).any():
+                draw = partial(result.chart, axes=axes, quantity=quantity, method=method)
+                charts.append(
+                    picture(
+                        draw,
+                        f"{words} by {method}{'' if 'time' in axes else ', at the worst time'}. A gap "
+                        "is a point that failed.",
+                    )
+                )
+    listed = [
+        (
+            path,
+            ", ".join(
+                str(cell(value))
+                for value in (values if len(values) <= 12 else [*values[:3], "…", values[-1]])
+            ),
+            str(len(values)),
+        )
+        for path, values in result.inputs.items()
+    ]
+    return Page(
+        title=result.study.title,
+        headline=f"A sweep of {result.grid.size:,} points",
+        lead="Every point is a row of results.csv. A chart shows at most eight curves and six panels.",
+        warnings=result.warnings,
+        sections=[
+            Section("Results", [_summary(result), *charts]),
+            _errors(result.outcomes),
+            Section("Varied inputs", [Table(listed, ("Input", "Values", "Count"))]),
+            _case(result.study),
+        ],
+    )
+
+
+def _with_legend(plot: Any, figure: "Figure") -> None:
+    ax = plot(figure.subplots())
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+
+
+def _reliability_page(result: Reliability) -> Page:
+    worst = max(
+        result.overall,
+        key=lambda one: (one["method"] not in result.comparison_only, one["probability_of_failure"] or 0),
+    )
+    in_time = len(result.through_time) > len(result.overall)
+    blocks: list[Block] = [
+        _summary(result),
+        "The interval is Clopper and Pearson's. It covers the error of sampling, and not that of the models or of the "
+        "distributions. The reliability index is −Φ⁻¹ of the probability, and has no value where no sample fails.",
+        picture(partial(_with_legend, result.plot), "Distribution of the lowest factor of safety."),
+    ]
+    if in_time:
+        blocks.append(
+            picture(
+                partial(_with_legend, result.plot_history),
+                "Probability of failure at each time, with its 95% band.",
+            )
+        )
+    if any(one["sensitivities"] for one in result.overall):
+        size = (8.4, 1.4 + 0.35 * len(result.inputs))
+        blocks.append(
+            picture(partial(_with_legend, result.plot_sensitivities), "Which inputs matter most.", size)
+        )
+    inputs: list[Block] = [
+        Table([(path, one.origin) for path, one in result.samples.inputs.items()], ("Input", "Distribution"))
+    ]
+    inputs += [
+        f"{' and '.join(pair['between'])} have a correlation of {pair['value']}."
+        for pair in result.study.table.get("correlations", [])
+    ]
+    return Page(
+        title=result.study.title,
+        headline=f"Probability of failure {probability_label(worst)}",
+        lead=f"By {worst['method']}{', at any of the times' * in_time}, "
+        f"from {result.samples.count:,} samples with seed {result.samples.seed}.",
+        warnings=result.warnings,
+        sections=[
+            Section("Results", blocks),
+            _errors(result.outcomes),
+            Section("Uncertain inputs", inputs),
+            _case(result.study),
+        ],
+    )
+
+
+def _threshold_page(result: Thresholds) -> Page:
+    blocks: list[Block] = [_summary(result)]
+    if any(storm["intensity"] for storm in result.storms):
+        blocks.insert(
+            0,
+            picture(partial(_with_legend, result.plot), "Storms on or above a curve bring F to the target."),
+        )
+    blocks.append(
+        "Each storm has one intensity, and starts from the case's initial state. None evaporates afterward. Rain that "
+        "the soil cannot take runs off, so beyond that rate a short storm gains nothing from being heavier."
+    )
+    return Page(
+        title=result.study.title,
+        headline=f"Rain that brings the factor of safety to {result.settings.target:g}",
+        lead=" ".join(f"By {verdict}" for verdict in result.verdicts),
+        warnings=result.warnings,
+        sections=[Section("Thresholds", blocks), _case(result.study)],
+    )

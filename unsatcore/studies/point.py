@@ -1,0 +1,73 @@
+"""Run one variation of a case, and keep only its factors of safety."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from unsatcore.base.errors import ConvergenceError, InputError, UnsatError
+from unsatcore.case.case import build_case, numbered
+from unsatcore.case.memo import Memo
+from unsatcore.case.run import analyse_through_time, flow_in_slope
+from unsatcore.case.source import CaseSource
+from unsatcore.section.slope import Slope
+from unsatcore.studies.paths import Changes, changed
+
+Record: TypeAlias = dict[str, Any]
+"""What is stored for one point, as JSON holds it: `methods`, a list of outcomes, and `warnings`."""
+
+
+def describe_failure(error: Exception) -> str:
+    """Word an error for one row of a table."""
+    if not isinstance(error, UnsatError):
+        return f"{type(error).__name__}: {error}"
+    text = ": ".join(filter(None, (error.key, error.message)))
+    return f"no convergence: {text}" if isinstance(error, ConvergenceError) else text
+
+
+def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
+    """Run a case with some inputs changed. A failure, even of a plugin, becomes that method's `error`."""
+    table = source.table
+    try:
+        table = changed(table, changes)
+        case = build_case(attrs.evolve(source, table=table), memo)
+        if case.slope is None or not case.methods:
+            raise InputError("a study needs a [slope] and at least one [[stability]] method")
+        if case.flow:
+            flow = flow_in_slope(case.slope, case.flow, memo)
+            times, waters, warnings = flow.times, flow.waters, [*case.warnings, *flow.warnings]
+        else:
+            times, waters, warnings = np.zeros(1), [case.slope.static_water()], case.warnings
+    except Exception as error:
+        return {
+            "methods": [{"method": name, "error": describe_failure(error)} for name in _method_names(table)]
+        }
+    outcomes: list[dict[str, Any]] = []
+    for method, label in zip(case.methods, case.labels, strict=True):
+        try:
+            method.check(case.slope)
+            results = analyse_through_time(method, case.slope, waters, times)
+        except Exception as error:
+            outcomes.append({"method": label, "error": describe_failure(error)})
+            continue
+        outcomes.append(
+            {"method": label, "times": times.tolist(), "factors": [one.factor_of_safety for one in results]}
+        )
+        warnings += {f"{label}: {text}": None for one in results for text in one.warnings}
+    return {"methods": outcomes, "warnings": warnings, "cohesion_ratio": _cohesion_ratio(case.slope)}
+
+
+def _cohesion_ratio(slope: Slope) -> float | None:
+    """Return c′/(γH), from which the stability number follows, for a slope of one soil."""
+    soil = slope.layers[0].soil
+    if len(slope.layers) > 1 or soil.cohesion is None or soil.unit_weight is None:
+        return None
+    return soil.cohesion / (soil.unit_weight * slope.height)
+
+
+def _method_names(table: Any) -> list[str]:
+    listed = table.get("stability")
+    entries: Iterable[Any] = listed if isinstance(listed, list | tuple) and listed else [{}]
+    names = [str(entry.get("method", "")) if isinstance(entry, dict) else "" for entry in entries]
+    return numbered(names)

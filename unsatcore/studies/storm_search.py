@@ -1,0 +1,149 @@
+"""Find the least intensity at which a storm of one duration brings one method's F to a target."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from unsatcore.base.errors import UnsatError
+from unsatcore.case.memo import Memo
+from unsatcore.case.source import CaseSource
+from unsatcore.studies.paths import Changes
+from unsatcore.studies.point import Record, run_point
+
+REACHED, NEVER, WITHOUT_RAIN, FAILED = "threshold", "no rain is enough", "fails without rain", "error"
+
+_DAY = 86400.0
+_LONGEST_WAIT = 1000 * _DAY
+_FIRST_GUESS = 0.1
+"""Metres of rain."""
+
+
+@attrs.frozen
+class Question:
+    """One duration in s and one of the case's methods. `after` is how long to follow each storm, if it is set."""
+
+    duration: float
+    method: Mapping[str, Any]
+    label: str
+    target: float
+    max_intensity: float
+    after: float | None
+
+    def storm(self, intensity: float, times: list[float]) -> Changes:
+        """Return the changes that make the case this storm."""
+        top = {"rain": intensity, "duration": self.duration}
+        return {("flow", "top"): top, ("flow", "times"): times, ("stability",): [self.method]}
+
+
+@attrs.frozen
+class _Trial:
+    intensity: float
+    factor: float
+    time: float
+    times: list[float]
+    warnings: list[str]
+
+
+@attrs.define
+class _Search:
+    source: CaseSource
+    memo: Memo
+    question: Question
+    wait: float
+    focus: tuple[float, float] | None = None
+    trials: dict[float, _Trial] = attrs.Factory(dict)
+
+    def _times(self) -> list[float]:
+        """Spread times through and after the storm, with more around the worst time of the last trial."""
+        duration = self.question.duration
+        first = min(duration / 16, self.wait)
+        later = np.geomspace(first, self.wait, 1 + math.ceil(1.5 * math.log(self.wait / first)))
+        close = np.linspace(*self.focus, 8)[1:-1] if self.focus else np.empty(0)
+        times = np.concatenate([duration * np.array([0, 0.5, 1]), duration + later, close])
+        return sorted(set(times.round(3).tolist()))
+
+    def run(self, intensity: float) -> _Trial:
+        """Run one storm, and follow it for longer if F is still falling at the end."""
+        times = self._times()
+        record = run_point(self.source, self.memo, self.question.storm(intensity, times))
+        outcome = record["methods"][0]
+        if "error" in outcome:
+            raise UnsatError(f"at {intensity * 3.6e6:.4g} mm/h: {outcome['error']}")
+        factors = outcome["factors"]
+        worst, warnings = int(np.argmin(factors)), record["warnings"]
+        if (
+            worst == len(times) - 1
+            and factors[-1] < 0.999 * factors[-2]
+            and factors[-1] > 0.99 * self.question.target
+        ):
+            if self.question.after is None and self.wait < _LONGEST_WAIT:
+                self.wait *= 10
+                return self.run(intensity)
+            warnings = [
+                *warnings,
+                "F was still falling when a storm was last looked at, so less rain may be enough.",
+            ]
+        if factors[worst] < 0.99 * factors[0]:
+            self.focus = (times[max(worst - 1, 0)], times[min(worst + 1, len(times) - 1)])
+        self.trials[intensity] = _Trial(intensity, factors[worst], times[worst], times, warnings)
+        return self.trials[intensity]
+
+    def margin(self, log_intensity: float) -> float:
+        intensity = min(math.exp(log_intensity), self.question.max_intensity)
+        return (self.trials.get(intensity) or self.run(intensity)).factor - self.question.target
+
+    def answer(self) -> tuple[str, _Trial]:
+        from scipy.optimize import brentq
+
+        question, dry = self.question, self.run(0.0)
+        if dry.factor <= question.target:
+            return WITHOUT_RAIN, dry
+        most = math.log(question.max_intensity)
+        low = high = min(math.log(_FIRST_GUESS / question.duration), most)
+        while self.margin(high) > 0:
+            if high == most:
+                return NEVER, self.run(max(self.trials))
+            low, high = high, min(high + 2, most)
+        while self.margin(low) <= 0:
+            if low < math.log(1e-7 / question.duration):
+                return WITHOUT_RAIN, self.trials[math.exp(low)]
+            low, high = low - 1.5, low
+        # F can fall steeply with intensity, so the bracket is narrowed again if its failing end overshoots.
+        for closeness in (5e-3, 1e-4):
+            brentq(self.margin, low, high, xtol=closeness)
+            enough = self.trials[
+                min(rate for rate, trial in self.trials.items() if trial.factor <= question.target)
+            ]
+            if enough.factor > 0.997 * question.target:
+                break
+        return REACHED, enough
+
+
+def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record:
+    """Answer one question. An error becomes part of the answer, so that the other durations go on."""
+    record: Record = {"method": question.label, "duration": question.duration, "intensity": None}
+    try:
+        status, trial = _Search(
+            source, memo, question, question.after or max(10 * question.duration, 10 * _DAY)
+        ).answer()
+    except UnsatError as error:
+        return record | {
+            "status": FAILED,
+            "factor_of_safety": None,
+            "time": None,
+            "error": str(error),
+            "warnings": [],
+        }
+    leaps = status == REACHED and trial.factor < 0.99 * question.target
+    return record | {
+        "status": status,
+        "intensity": trial.intensity if status == REACHED else None,
+        "factor_of_safety": trial.factor,
+        "time": trial.time,
+        "error": "",
+        "warnings": trial.warnings
+        + (["F leaps past the target at a threshold, so it ends well below it."] if leaps else []),
+    }
