@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,7 @@ class Reading:
                 f"give it once for each of the {len(files)} files, in their order", "--conductivity"
             )
         found: list[Measured] = []
-        for file, partner in zip(files, conductivity_files or [None] * len(files), strict=True):
+        for file, partner in zip_longest(files, conductivity_files):
             try:
                 found += self._of_file(file, partner)
             except InputError as error:

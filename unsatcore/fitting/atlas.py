@@ -1,5 +1,6 @@
 """Starting points for a search: many shapes of one model, tabulated once and compared with any data."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.fitting.contents import Contents
 from unsatcore.fitting.coordinates import UNUSABLE, Space
+from unsatcore.fitting.descent import Box
 from unsatcore.fitting.points import Points
 from unsatcore.soil.swcc import SWCC
 
@@ -17,6 +19,7 @@ _STEP = 0.1
 _LOG_SUCTIONS = np.arange(np.log(1e-4), np.log(1e7), _STEP)
 _SHAPES = (1, 128, 1024, 2048, 4096)
 _MOST_POINTS = 200
+_MOST_PIECES = 16
 
 
 def spread_positions(space: Space[Any], count: int) -> tuple[FloatArray, FloatArray]:
@@ -27,7 +30,7 @@ def spread_positions(space: Space[Any], count: int) -> tuple[FloatArray, FloatAr
         ratio = (1 + ratio) ** (1 / (size + 1))
     cube = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, size + 1))) % 1
     low, high = np.array([each.likely for each in space.coordinates]).reshape(size, 2).T
-    return cube, low + cube * (high - low)
+    return np.asarray(cube, dtype=float), low + cube * (high - low)
 
 
 @attrs.frozen(eq=False)
@@ -66,7 +69,7 @@ def _tabulate(space: Space[SWCC]) -> Atlas:
     return Atlas(cube[usable].T.copy(), positions[usable], table.T.copy(), bool(kinked))
 
 
-atlas_of = lru_cache(maxsize=32)(_tabulate)
+_atlas_of = lru_cache(maxsize=32)(_tabulate)
 
 
 def _thinned(points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -81,22 +84,63 @@ def _thinned(points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
     return suction, theta, shares
 
 
-def starts(space: Space[SWCC], points: Points, contents: Contents, count: int) -> list[list[float]]:
-    """Return the shapes that suit the points best, no two of them close together."""
-    atlas = atlas_of(space)
-    suction, theta, shares = _thinned(points)
-    saturation = atlas.at(suction)
-    driest, span = contents.solve(saturation, theta, shares)
-    costs = shares.dot((driest + span * saturation - theta[:, None]) ** 2)
-    chosen, remaining = [], costs.copy()
-    reach = (0.06 * max(len(space.coordinates) - 1, 1)) ** 2
-    while len(chosen) < count and remaining.min() < np.inf:
-        best = int(remaining.argmin())
-        chosen.append(best)
-        remaining[((atlas.cube - atlas.cube[:, best, None]) ** 2).sum(axis=0) < reach] = np.inf
-    if atlas.kinked:
-        # Each gap between points in which the kink can lie has a minimum of its own.
-        order = np.argsort(costs)
-        firsts = np.unique((saturation == 1).sum(axis=0)[order], return_index=True)[1]
-        chosen += [index for index in order[np.sort(firsts)[:12]].tolist() if index not in chosen]
-    return atlas.positions[chosen].tolist()  # type: ignore[no-any-return]
+@attrs.frozen(eq=False)
+class Survey:
+    """How well each shape of an atlas suits some points."""
+
+    space: Space[SWCC]
+    atlas: Atlas
+    suction: FloatArray
+    costs: FloatArray
+
+    @classmethod
+    def of(cls, space: Space[SWCC], points: Points, contents: Contents) -> "Survey":
+        """Compare every shape, at its best θr and θs, with the points."""
+        atlas = _atlas_of(space)
+        suction, theta, shares = _thinned(points)
+        saturation = atlas.at(suction)
+        driest, span = contents.solve(saturation, theta, shares)
+        return cls(space, atlas, suction, shares.dot((driest + span * saturation - theta[:, None]) ** 2))
+
+    def _apart(self, costs: FloatArray, count: int) -> list[list[float]]:
+        cube, chosen = self.atlas.cube, list[int]()
+        reach = (0.06 * max(len(cube) - 1, 1)) ** 2
+        while len(chosen) < count and costs.min() < np.inf:
+            chosen.append(int(costs.argmin()))
+            costs = np.where(((cube - cube[:, chosen[-1], None]) ** 2).sum(axis=0) <= reach, np.inf, costs)
+        return [self.atlas.positions[index].tolist() for index in chosen]
+
+    def best(self, count: int) -> list[list[float]]:
+        """Return the shapes that suit the points best, no two of them close together."""
+        return self._apart(self.costs, count)
+
+    def best_among_points(self, count: int) -> list[list[float]]:
+        """The same, of the shapes whose suction scales all lie among the points, where each has an effect."""
+        senses, positive = (
+            np.array([each.sense for each in self.space.coordinates]),
+            self.suction[self.suction > 0],
+        )
+        scales = (self.atlas.positions * senses)[:, senses != 0]
+        among = ((scales > np.log(positive.min()) - 0.5) & (scales < np.log(positive.max()))).all(axis=1)
+        return self._apart(np.where(among, self.costs, np.inf), count)
+
+    def pieces(self) -> Iterator[tuple[list[float], Box]]:
+        """For a curve with a kink, give the best shape with its kink in each gap, and a box round its like.
+
+        The misfit is smooth only while the kink stays between two points, so each gap has its own minimum.
+        """
+        if not self.atlas.kinked:
+            return
+        positions, order = self.atlas.positions, np.argsort(self.costs)
+        # The table is too coarse to say on which side of a point a kink lies.
+        positive = self.suction[self.suction > 0]
+        curves = map(self.space.build, positions.tolist())
+        gaps = np.array(
+            [np.count_nonzero(curve.saturation_formula(positive.copy()) == 1) for curve in curves]
+        )
+        for index in order[np.sort(np.unique(gaps[order], return_index=True)[1])[:_MOST_PIECES]]:
+            alike = positions[gaps == gaps[index]]
+            yield (
+                positions[index].tolist(),
+                list(zip(alike.min(axis=0).tolist(), alike.max(axis=0).tolist(), strict=True)),
+            )

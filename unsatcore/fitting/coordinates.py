@@ -39,14 +39,20 @@ class Coordinate:
     power: str = ""
     likely: tuple[float, float] = (-10.0, 10.0)
     box: tuple[float, float] = (-1e3, 1e3)
+    sense: int = 0
+    """1 if the position is the logarithm of a suction, −1 if it is that of its inverse, and otherwise 0."""
+    knee: float = 0.0
+    """For a quantity of either sign and any size: the size above which its position is a logarithm."""
 
     @property
     def is_linear(self) -> bool:
         """Whether the coordinate is the parameter itself."""
-        return self.lower is None and self.upper is None
+        return self.lower is None and self.upper is None and not self.knee
 
     def value(self, position: float) -> float:
         """Return the parameter at a position."""
+        if self.knee:
+            return self.knee * math.sinh(position)
         if self.lower is None:
             return position if self.upper is None else self.upper - math.exp(-position)
         if self.upper is None:
@@ -55,8 +61,8 @@ class Coordinate:
 
     def position(self, value: float) -> float:
         """Return the position of a parameter."""
-        if self.is_linear:
-            return value
+        if self.lower is None and self.upper is None:
+            return math.asinh(value / self.knee) if self.knee else value
         gaps = (
             1.0 if self.lower is None else value - self.lower,
             1.0 if self.upper is None else self.upper - value,
@@ -78,13 +84,15 @@ def _coordinate(name: str, spec: ParameterSpec) -> Coordinate:
         box = spec.search or (lower, lower + 1e3 if upper is None else upper)
         return Coordinate(name, None, None, "", spec.search or (lower, min(lower + 12, box[1])), box)
     power = _power_of(spec) if lower == 0 and upper is None and not spec.search else ""
-    bare = Coordinate(name, lower, upper, power)
+    unit = "1/kPa" if power else spec.unit
+    sense = {"kPa": 1, "1/kPa": -1}.get(unit, 0) if lower == 0 and upper is None else 0
+    bare = Coordinate(name, lower, upper, power, sense=sense)
     if spec.search:
         box = (bare.position(spec.search[0]), bare.position(spec.search[1]))
         return attrs.evolve(bare, likely=box, box=box)
     if bare.is_linear:
-        return attrs.evolve(bare, likely=(-1e3, 1e3), box=(-1e7, 1e7)) if spec.unit else bare
-    ranges = _RANGES.get("1/kPa" if power else spec.unit, _OTHER_UNIT)
+        return attrs.evolve(bare, knee=1e-4, likely=(-21.0, 21.0), box=(-32.0, 32.0)) if spec.unit else bare
+    ranges = _RANGES.get(unit, _OTHER_UNIT)
     likely, box = ((math.log(low), math.log(high)) for low, high in ranges)
     if lower is not None and upper is not None:
         # Near its lower limit a logit is a logarithm, which suits a range of many decades.
@@ -158,7 +166,10 @@ def space_of(model: type[M], fixed: Mapping[str, Any], *, keep_defaults: bool = 
             continue
         if spec is None or spec.integer or spec.choices:
             if required:
-                raise InputError(f"of {model.__name__} is not a real parameter, so it must be fixed", name)
+                raise InputError(
+                    f"of {model.__name__} must be fixed: only real numbers declared with uc.parameter are fitted",
+                    name,
+                )
         elif field.default is None:
             if spec.search and not chose_alternative and not keep_defaults:
                 coordinates.append(_coordinate(name, spec))

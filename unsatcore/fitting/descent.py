@@ -20,7 +20,7 @@ Box: TypeAlias = Sequence[tuple[float, float]]
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0
 _EXACT = 1e-26
-_SAME_PLACE = 0.05
+_SAME_PLACE = 0.1
 
 
 @attrs.frozen
@@ -65,6 +65,66 @@ def _has_joined(position: list[float], cost: float, known: Sequence[Stop]) -> bo
     return any(cost >= stop.cost and math.dist(position, stop.position) < _SAME_PLACE for stop in known)
 
 
+@attrs.frozen(eq=False)
+class _Plane:
+    """The residuals made linear at one position, along the principal directions of their slopes."""
+
+    position: list[float]
+    residual: FloatArray
+    axes: list[int]
+    jacobian: FloatArray
+    curvatures: FloatArray
+    directions: FloatArray
+
+    def pulls(self, residual: FloatArray) -> FloatArray:
+        """Return half the gradient of the squares of these residuals."""
+        return self.jacobian.dot(residual).dot(self.directions)  # type: ignore[no-any-return]
+
+    def moved(self, step: FloatArray, box: Box) -> list[float]:
+        """Return the position after a step downhill."""
+        position = self.position.copy()
+        for axis, move in zip(self.axes, self.directions.dot(step).tolist(), strict=True):
+            position[axis] = min(max(position[axis] - move, box[axis][0]), box[axis][1])
+        return position
+
+    def bent(self, step: FloatArray, reached: FloatArray, stiffness: FloatArray) -> FloatArray | None:
+        """Correct a step for the bend of the valley, which shows in the residuals that it reached."""
+        surprise = reached - self.residual + self.directions.dot(step).dot(self.jacobian)
+        correction = self.pulls(surprise) / stiffness
+        return step + correction if correction.dot(correction) < step.dot(step) else None
+
+
+def _step(
+    residuals: Residuals, plane: _Plane, box: Box, damping: float, scale: float
+) -> tuple[list[float], FloatArray, float, float] | None:
+    """Return a lower position, its residuals, the share of the expected gain made, and the damping used."""
+    pulls, cost = plane.pulls(plane.residual), _cost(plane.residual)
+    longest = _LONGEST_STEP * max(1.0, 0.02 * math.hypot(*plane.position))
+    while damping < 1e12:
+        stiffness = plane.curvatures + damping * scale
+        step = pulls / stiffness
+        length = math.sqrt(step.dot(step))
+        if length < 1e-10:
+            break
+        if length > longest:
+            damping *= 3
+            continue
+        expected = float(step.dot(2 * pulls - plane.curvatures * step))
+        trial = plane.moved(step, box)
+        reached = residuals(trial)
+        gain = cost - _cost(reached)
+        if reached is not None and -math.inf < gain < 0.75 * expected:
+            bent = plane.bent(step, reached, stiffness)
+            if bent is not None:
+                second = plane.moved(bent, box)
+                if cost - _cost(other := residuals(second)) > gain:
+                    trial, reached, gain = second, other, cost - _cost(other)
+        if reached is not None and gain > 0:
+            return trial, reached, gain / expected, damping
+        damping = max(damping * 6, float(plane.curvatures[0]) / scale / 2)
+    return None
+
+
 def descend(
     residuals: Residuals,
     start: list[float],
@@ -74,7 +134,7 @@ def descend(
     steps: int,
     known: Sequence[Stop] = (),
 ) -> Stop:
-    """Go downhill until a step gains less than `tolerance` of the cost, or a `known` stop is reached."""
+    """Go downhill until steps gain less than `tolerance` of the cost, or a `known` stop is reached."""
     position, residual = start, residuals(start)
     cost, damping, small_gains = _cost(residual), 1e-3, 0
     for _ in range(steps):
@@ -84,33 +144,19 @@ def descend(
         if not axes:
             return Stop(position, cost)
         jacobian = np.array(slopes)
-        curvatures, directions = np.linalg.eigh(jacobian.dot(jacobian.T))
-        pulls = jacobian.dot(residual).dot(directions)
-        scale = float(curvatures[-1]) + 1e-12 * cost
-        promised = float(pulls.dot(pulls / (curvatures + 1e-13 * scale)))
+        plane = _Plane(position, residual, axes, jacobian, *np.linalg.eigh(jacobian.dot(jacobian.T)))
+        pulls, scale = plane.pulls(residual), float(plane.curvatures[-1]) + 1e-12 * cost
+        promised = float(pulls.dot(pulls / (plane.curvatures + 1e-13 * scale)))
         if promised < tolerance * cost:
             return Stop(position, cost)
-        while True:
-            shares = pulls / (curvatures + damping * scale)
-            step = directions.dot(shares).tolist()
-            length = math.hypot(*step)
-            if length < 1e-10 or damping > 1e12:
-                return Stop(position, cost, blocked=True)
-            if length > _LONGEST_STEP * max(1.0, 0.02 * math.hypot(*position)):
-                damping *= 3
-                continue
-            trial = position.copy()
-            for axis, move in zip(axes, step, strict=True):
-                trial[axis] = min(max(position[axis] - move, box[axis][0]), box[axis][1])
-            trial_residual = residuals(trial)
-            gain = cost - _cost(trial_residual)
-            if gain > 0:
-                break
-            damping = max(damping * 6, float(curvatures[0]) / scale / 2)
-        quality = gain / float(shares.dot(2 * pulls - curvatures * shares))
-        damping = max(damping * (0.1 if quality > 0.75 else 0.7 if quality > 0.3 else 3), 1e-13)
-        small_gains = small_gains + 1 if gain < tolerance * cost else 0
-        position, residual, cost = trial, trial_residual, _cost(trial_residual)
-        if small_gains == 3:
+        lower = _step(residuals, plane, box, damping, scale)
+        if lower is None or small_gains == 3:
             return Stop(position, cost, blocked=promised > 1e-6 * cost)
+        position, residual, quality, damping = lower
+        damping = max(damping * (0.1 if quality > 0.75 else 0.7 if quality > 0.3 else 3), 1e-13)
+        cost, before = _cost(residual), cost
+        # A small gain that was foreseen shows only that the damping is still too strong.
+        small_gains = (
+            small_gains + (quality <= 0.75 or damping == 1e-13) if before - cost < tolerance * cost else 0
+        )
     return Stop(position, cost, converged=False)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from unsatcore.base.arrays import FloatArray
 from unsatcore.fitting.problem import LARGEST_KS
 from unsatcore.fitting.uncertainty import Optimum, Uncertainty
 
@@ -14,6 +15,8 @@ LIKE_SATURATIONS = (
     "the values reach about 1, as degrees of saturation do. If they are, theta_s and theta_r are "
     "saturations too: multiply them by the porosity before any analysis of transient flow"
 )
+_DRAINED = 5.0
+"""kPa. Large pores have emptied by then, and points that begin beyond it cannot show them."""
 _LARGEST_MISFIT = 0.1
 
 
@@ -97,14 +100,35 @@ def misfit_faults(misfit: float, measured_range: float) -> list[str]:
     ]
 
 
-def remarks(optimum: Optimum, least_misfit: float) -> list[str]:
-    """Point out what deserves a look, but does not make the fit degenerate."""
-    found, misfit = [], math.sqrt(optimum.mean_squares()[0])
-    if optimum.problem.points.values.max() > FULL_SATURATION:
-        found.append(LIKE_SATURATIONS)
-    if optimum.problem.conduction and misfit > max(2 * least_misfit, 0.005):
+def _conductivity_remarks(optimum: Optimum, measured: FloatArray, least_misfit: float) -> list[str]:
+    found, (misfit, in_log_k) = [], np.sqrt(optimum.mean_squares())
+    if misfit > max(2 * least_misfit, 0.005):
         found.append(
             f"the conductivities pull the curve away from the water contents: the misfit is {misfit:.2g}, "
             f"against {least_misfit:.2g} for retention alone. Try another HCF"
         )
+    if in_log_k > math.log(2.5):
+        found.append(
+            f"the conductivities are typically missed by a factor of {math.exp(in_log_k):.3g}. Try another HCF"
+        )
+    if "ks" in optimum.problem.free and optimum.linear["ks"] > 10 * measured.max():
+        found.append(
+            f"ks is an extrapolation, {optimum.linear['ks'] / measured.max():.3g} times the greatest measured "
+            "conductivity. Fix it if it was measured"
+        )
+    return found
+
+
+def remarks(optimum: Optimum, air_entry: float, least_misfit: float) -> list[str]:
+    """Point out what deserves a look, but does not make the fit degenerate."""
+    problem = optimum.problem
+    found = [LIKE_SATURATIONS] if problem.points.values.max() > FULL_SATURATION else []
+    wettest = problem.points.suction.min()
+    if "theta_s" in problem.free and wettest > _DRAINED and wettest > air_entry / 2:
+        found.append(
+            f"the wettest point is at {wettest:.3g} kPa, so theta_s is an extrapolation, and the soil may begin to "
+            "drain sooner than the curve does. Fix theta_s at the porosity, or add a point near saturation"
+        )
+    if problem.conduction:
+        found += _conductivity_remarks(optimum, problem.conduction.points.values, least_misfit)
     return found

@@ -203,7 +203,11 @@ class Fit(CurveFit):
     @property
     def warnings(self) -> list[str]:
         """Why the fit is degenerate, and whatever else deserves a look."""
-        return [*self._faults, *diagnosis.remarks(self._optimum, self._least_misfit), *self._remarks]
+        return [
+            *self._faults,
+            *diagnosis.remarks(self._optimum, self.air_entry, self._least_misfit),
+            *self._remarks,
+        ]
 
     def water_content(self, suction: ArrayLike) -> Numbers:
         """Return the fitted θ."""
@@ -237,7 +241,7 @@ class Fit(CurveFit):
             "theta_s theta_r air_entry air_entry_interval rmse aicc standard_errors correlations degenerate "
             "warnings"
         )
-        content = {"model": self.model, "parameters": self.swcc.parameters}
+        content: dict[str, Any] = {"model": self.model, "parameters": self.swcc.parameters}
         content |= {name: getattr(self, name) for name in names.split()}
         if hcf := self.hcf:
             content["hcf"] = {"model": hcf.label, "parameters": hcf.parameters}

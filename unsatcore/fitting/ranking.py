@@ -26,7 +26,9 @@ def _best_first(found: Iterable[Fit]) -> tuple[Fit, ...]:
     keys, level = {}, -math.inf
     for fit in sorted(found, key=lambda fit: fit.aicc):
         level = level if fit.aicc - level < _TIE else fit.aicc
-        keys[fit] = (fit.degenerate, level, fit.model)
+        # Where the points are too few for AICc, the simpler fit goes first, and then the closer one.
+        instead = (len(fit.free), round(fit.rmse, 7)) if math.isinf(level) else (0, 0.0)
+        keys[fit] = (fit.degenerate, level, instead, fit.model)
     return tuple(sorted(keys, key=keys.__getitem__))
 
 
@@ -69,8 +71,8 @@ class Ranking(Sequence[Fit]):
             rival = min(passed_over, key=lambda fit: fit.aicc)
             found.append(
                 f"{best.model} is the best sound fit, but the degenerate {rival.model} fit is much closer to the "
-                f"points (RMSE {rival.rmse:.2g} against {best.rmse:.2g}). Compare the two: fixing a parameter, "
-                "such as theta_s, may make it sound"
+                f"points (RMSE {rival.rmse:.2g} against {best.rmse:.2g}). Compare the two. "
+                f"In that fit, {rival.warnings[0]}"
             )
         unjudged = [fit.model for fit in closer if math.isinf(fit.aicc)]
         if unjudged and sum(math.isinf(fit.aicc) for fit in self) > len(self) / 2:

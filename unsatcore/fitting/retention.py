@@ -100,8 +100,7 @@ def fit_swcc(
 
 
 def _nothing_fits(errors: Mapping[str, UnsatError]) -> UnsatError:
-    reasons = {str(error): name for name, error in reversed(errors.items())}
-    if len(reasons) == 1:
+    if len(set(map(str, errors.values()))) == 1:
         return next(iter(errors.values()))
     name = DEFAULT_MODEL if DEFAULT_MODEL in errors else next(iter(errors))
     return type(errors[name])(f"none of the {len(errors)} models can be used. For {name}: {errors[name]}")

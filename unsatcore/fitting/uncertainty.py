@@ -17,6 +17,8 @@ from unsatcore.soil.swcc import SWCC
 
 _UNKNOWN = 1e4
 """A standard error above this, in any variable, means that the data say nothing of it."""
+_SLACK = 1.0
+"""In standard deviations of the scatter."""
 _LIMITS = {"theta_r": (0.0, 1.0), "theta_s": (0.0, 1.0), "ks": (-math.inf, math.log(LARGEST_KS))}
 
 
@@ -185,7 +187,7 @@ class Uncertainty:
         order = sorted(
             range(len(free)), key=lambda index: (free[index] != "theta_r", free[index] != "theta_s")
         )
-        triangle = np.linalg.qr(self.root[order].T, mode="r").T
+        triangle = np.linalg.qr(self.root[order].T).R.T
         shift = np.zeros(len(free))
         for row, index in enumerate(order):
             own = triangle[row, row]
@@ -201,12 +203,19 @@ class Uncertainty:
             raise InputError("the fit has no more points than free parameters, so its uncertainty is unknown")
         centre, shift = optimum.variables, self._shift(scores)
         fitted = optimum.predictions(centre)
-        for share in 0.5 ** np.arange(30):
+        for share in 0.7 ** np.arange(60):
             position = (centre + share * shift)[: len(optimum.position)].tolist()
+            change = self.jacobian @ (share * shift)
             try:
                 # Solving θs, θr and ks afresh lets the draw follow a curved valley of the misfit.
-                drawn = settle(optimum.problem, position, fitted + self.jacobian @ (share * shift))
+                drawn = settle(optimum.problem, position, fitted + change)
+                departure = np.linalg.norm(self.precisions * (drawn.predictions(drawn.variables) - fitted))
             except UNUSABLE:
                 continue
-            return drawn.parameters(drawn.variables)
+            # Far out the model is no longer linear, and a curve that the points rule out is drawn back in.
+            if (
+                departure <= np.linalg.norm(scores) + _SLACK
+                and drawn.linear["theta_s"] > drawn.linear["theta_r"]
+            ):
+                return drawn.parameters(drawn.variables)
         return optimum.parameters(centre)

@@ -84,7 +84,11 @@ def draw_air_entries(ranking: "Ranking", ax: "Axes | None" = None, **style: Any)
         colour = GREY if fit.degenerate else BLUE
         ax.plot(np.clip(fit.air_entry_interval, left, right), [row, row], color=colour, linewidth=1.2)
         marker = "<" if fit.air_entry < left else ">" if fit.air_entry > right else "o"
-        look = {"color": colour, "markerfacecolor": "white" if fit.degenerate else colour, "markersize": 6}
+        look: dict[str, Any] = {
+            "color": colour,
+            "markerfacecolor": "white" if fit.degenerate else colour,
+            "markersize": 6,
+        }
         ax.plot(np.clip(fit.air_entry, left, right), row, marker, clip_on=False, **(look | style))
     ax.set_yticks(range(len(ranking)), [as_text(fit.model) for fit in ranking])
     ax.set(xscale="log", xlim=(left, right), ylim=(len(ranking) - 0.5, -0.5), xlabel="Air-entry value (kPa)")

@@ -32,18 +32,23 @@ def first_warnings(samples: Sequence[FittedSample]) -> list[str]:
     return [*warnings[:MOST_WARNINGS], f"{len(warnings) - MOST_WARNINGS} more are in summary.csv"]
 
 
+def _sentence(notes: Sequence[str]) -> str:
+    text = "; ".join(notes)
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 def _in_full(sample: FittedSample, ranking: Ranking, block: str) -> Section:
     blocks: list[Block] = [
-        f"Read: {'; '.join(sample.notes)}.",
+        _sentence(sample.notes),
         *fit_blocks(ranking.best, ranking, saturation=sample.is_saturation),
     ]
     faults = [
-        (fit.model, ". ".join(text[0].upper() + text[1:] for text in fit.warnings) + ".")
+        (fit.model, "; ".join(text.split(". ")[0] for text in fit.warnings))
         for fit in ranking[1:]
         if fit.degenerate
     ]
     if faults:
-        blocks.append(Table(faults, caption="Why the other degenerate fits are so"))
+        blocks.append(Table(faults, caption="Warnings of the other degenerate fits"))
     return Section(sample.name, [*blocks, "To paste into a case file:", Code(block)])
 
 
@@ -85,7 +90,7 @@ def fit_page(samples: Sequence[FittedSample], title: str) -> Page:
         sections += [_in_full(*pair, block) for pair, block in zip(fitted, soil_blocks(samples), strict=True)]
     else:
         sections = [
-            Section("Data", [f"Read: {'; '.join(shared_notes(samples))}."]),
+            Section("Data", [_sentence(shared_notes(samples))]),
             _in_brief(fitted),
             *sections,
         ]

@@ -111,14 +111,14 @@ def overview(samples: Sequence[FittedSample]) -> list[list[str]]:
 
 def _cells(fit: Fit) -> dict[str, Any]:
     low, high = fit.air_entry_interval
-    cells = {
+    cells: dict[str, Any] = {
         "model": fit.model,
         "degenerate": "yes" if fit.degenerate else "no",
         "rmse": fit.rmse,
         "aicc": fit.aicc,
     }
     cells |= {"air_entry_kPa": fit.air_entry, "air_entry_low_kPa": low, "air_entry_high_kPa": high}
-    values = {"theta_s": fit.theta_s, "theta_r": fit.theta_r, **fit.swcc.parameters}
+    values: dict[str, Any] = {"theta_s": fit.theta_s, "theta_r": fit.theta_r, **fit.swcc.parameters}
     if hcf := fit.hcf:
         cells |= {"hcf": hcf.label, "conductivity_rmse": fit.conductivity_rmse}
         values |= {"ks": fit.ks} | {HCF_PREFIX + name: value for name, value in hcf.parameters.items()}

@@ -171,14 +171,16 @@ def _show(samples: Sequence[FittedSample]) -> None:
     few = len(samples) <= MOST_IN_FULL
     if few:
         for sample in samples:
-            _show_notes(f"Read {sample.name}:", sample.notes)
+            _show_notes(f"{sample.name}:", sample.notes)
     else:
-        _show_notes("Read:", fitted_samples.shared_notes(samples))
+        _show_notes("All samples:", fitted_samples.shared_notes(samples))
     if len(samples) == 1 and samples[0].ranking:
         _show_fits(samples[0].ranking)
     else:
         header, *rows = fitted_samples.overview(samples)
         terminal.show_table(header, rows)
     say()
-    terminal.show_warnings(first_warnings(samples))
+    if warnings := first_warnings(samples):
+        terminal.show_warnings(warnings)
+        say()
     say("\n".join(fitted_samples.soil_blocks(samples)) if few else "The [soils.x] blocks are in soils.toml.")
