@@ -1,0 +1,78 @@
+"""Durner's curve for a soil with two systems of pores."""
+
+import math
+from collections.abc import Callable
+from typing import Self
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+
+
+@attrs.frozen
+class Durner(uc.SWCC):
+    """Durner (1994): the weighted sum of two van Genuchten curves, each with m = 1 − 1/n.
+
+    The air-entry value is taken at the first inflection. A fit lists the mode of the larger α first.
+    """
+
+    name = "durner"
+    equation = "Se = w [1 + (α₁ψ)^n₁]^−(1 − 1/n₁) + (1 − w) [1 + (α₂ψ)^n₂]^−(1 − 1/n₂)"
+
+    weight: float = uc.parameter(
+        above=0, below=1, search=(0.01, 0.99), description="share w of the first mode"
+    )
+    alpha1: float = uc.parameter(unit="1/kPa", above=0, description="inverse suction scale of the first mode")
+    n1: float = uc.parameter(above=1, search=(1.01, 50), description="steepness of the first mode")
+    alpha2: float = uc.parameter(
+        unit="1/kPa", above=0, description="inverse suction scale of the second mode"
+    )
+    n2: float = uc.parameter(above=1, search=(1.01, 50), description="steepness of the second mode")
+
+    def _mix(self, formula: Callable[[uc.SWCC], FloatArray], weight: float | None = None) -> FloatArray:
+        mode: Callable[..., uc.SWCC] = uc.SWCC.named("mualem")
+        share = self.weight if weight is None else weight
+        first, second = mode(alpha=self.alpha1, n=self.n1), mode(alpha=self.alpha2, n=self.n2)
+        return share * formula(first) + (1 - share) * formula(second)
+
+    def saturation_formula(self, suction: FloatArray) -> FloatArray:
+        return self._mix(lambda mode: mode.saturation_formula(suction))
+
+    def desaturation_formula(self, suction: FloatArray) -> FloatArray:
+        return self._mix(lambda mode: mode.desaturation_formula(suction))
+
+    def slope_formula(self, suction: FloatArray) -> FloatArray:
+        return self._mix(lambda mode: mode.slope_formula(suction))
+
+    def curvature_formula(self, suction: FloatArray) -> FloatArray:
+        return self._mix(lambda mode: mode.curvature_formula(suction))
+
+    def wet_exponent(self) -> float:
+        return min(self.n1, self.n2)
+
+    def pore_integral_formula(self, suction: FloatArray, order: float) -> FloatArray:
+        """Each mode counts by its whole integral, w αʲ Γ(m + j/n) Γ(1 − j/n) / Γ(m)."""
+
+        def whole(weight: float, alpha: float, n: float) -> float:
+            m = 1 - 1 / n
+            return (
+                weight
+                * math.pow(alpha, order)
+                * math.gamma(m + order / n)
+                * math.gamma(1 - order / n)
+                / math.gamma(m)
+            )
+
+        first, second = whole(self.weight, self.alpha1, self.n1), whole(1 - self.weight, self.alpha2, self.n2)
+        return np.asarray(
+            self._mix(lambda mode: mode.pore_integral_formula(suction, order), first / (first + second))
+        )
+
+    def standard_form(self) -> Self:
+        if (self.alpha1, self.n1) >= (self.alpha2, self.n2):
+            return self
+        return attrs.evolve(
+            self, weight=1 - self.weight, alpha1=self.alpha2, n1=self.n2, alpha2=self.alpha1, n2=self.n1
+        )

@@ -1,0 +1,71 @@
+"""Fredlund and Xing's curve with the term that dries it out at 10⁶ kPa."""
+
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+
+DRY = 1e6
+"""kPa"""
+
+
+@attrs.frozen
+class FredlundXingCorrected(uc.SWCC):
+    """Fredlund & Xing (1994) with the correction term C. The published form has θr = 0.
+
+    C falls in proportion to ψ near saturation, so Mualem's and Burdine's integrals diverge for this curve.
+    """
+
+    name = "fredlund_xing_corrected"
+    equation = "Se = [1 − ln(1 + ψ/ψr) / ln(1 + 10⁶/ψr)] [ln(e + (ψ/α)^n)]^−m"
+
+    alpha: float = uc.parameter(unit="kPa", above=0, description="suction scale")
+    n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
+    m: float = uc.parameter(above=0, search=(0.005, 100), description="shape of the dry end")
+    residual_suction: float = uc.parameter(
+        unit="kPa", above=0, default=1500.0, search=(1, DRY), description="ψr of the correction term"
+    )
+
+    def _uncorrected(self) -> uc.SWCC:
+        model: Callable[..., uc.SWCC] = uc.SWCC.named("fredlund_xing")
+        return model(alpha=self.alpha, n=self.n, m=self.m)
+
+    @property
+    def _span(self) -> float:
+        return math.log1p(DRY / self.residual_suction)
+
+    def _correction(self, suction: FloatArray) -> FloatArray:
+        # Written as one logarithm, C keeps its digits as it nears zero.
+        remaining = np.log1p(np.maximum(DRY - suction, 0) / (self.residual_suction + suction))
+        return np.minimum(remaining / self._span, 1)
+
+    def _correction_slope(self, suction: FloatArray) -> FloatArray:
+        return np.where(suction <= DRY, -1 / (self._span * (self.residual_suction + suction)), 0)
+
+    def saturation_formula(self, suction: FloatArray) -> FloatArray:
+        return self._correction(suction) * self._uncorrected().saturation_formula(suction)
+
+    def desaturation_formula(self, suction: FloatArray) -> FloatArray:
+        lost = np.minimum(np.log1p(suction / self.residual_suction) / self._span, 1)
+        return np.asarray(lost + (1 - lost) * self._uncorrected().desaturation_formula(suction))
+
+    def slope_formula(self, suction: FloatArray) -> FloatArray:
+        curve = self._uncorrected()
+        of_correction = self._correction_slope(suction) * curve.saturation_formula(suction)
+        return of_correction + self._correction(suction) * curve.slope_formula(suction)
+
+    def curvature_formula(self, suction: FloatArray) -> FloatArray:
+        curve = self._uncorrected()
+        mixed = 2 * curve.slope_formula(suction) - curve.saturation_formula(suction) / (
+            self.residual_suction + suction
+        )
+        return self._correction_slope(suction) * mixed + self._correction(suction) * curve.curvature_formula(
+            suction
+        )
+
+    def wet_exponent(self) -> float:
+        return min(self.n, 1.0)
