@@ -64,7 +64,7 @@ class CrankNicolson(uc.FlowSolver):
         if seconds[-1] / self.time_step > 1e5:
             raise uc.InputError(f"{self.time_step:g} s would take more than 100000 steps", "time_step")
         step = self.time_step
-        while not run.follows(cells, step, float(seconds[-1])) and seconds[-1] / step < 1e5:
+        while not run.follows(cells, step, seconds) and seconds[-1] / step < 1e5:
             step = min(step, seconds[-1]) / 2
         if step != self.time_step:
             raise uc.InputError(
@@ -124,7 +124,7 @@ class _Run:
         water = exponential_soil.offered_water(self.top, times)
         entered, left = water["infiltration"][-1], water["evaporation"][-1]
         error = (scheme.gained(first, heads[-1]) - (entered - left - drainage[-1])) / max(
-            entered + left + abs(drainage[-1]), 1e-6
+            entered + left + abs(drainage[-1]), 1e-4
         )
         leaks = f"The Crank-Nicolson scheme does not conserve water: its balance is out by {error:.1%}. Use richards."
         return uc.FlowResult(
@@ -140,12 +140,11 @@ class _Run:
             warnings=[leaks] if abs(error) > 0.02 else [],
         )
 
-    def follows(self, cells: int, step: float, end: float) -> bool:
-        """Tell whether a fixed step stays near the controlled solution, at its first steps and up to the end."""
+    def follows(self, cells: int, step: float, wanted: FloatArray) -> bool:
+        """Tell whether a fixed step stays near the controlled solution, at the times wanted and between them."""
         scheme, _, first = self._start(cells)
-        times = np.unique(
-            np.minimum(step * np.append([2, 3, 4, 5], np.ceil(np.geomspace(2, max(end / step, 2), 20))), end)
-        )
+        steps = np.ceil(np.linspace(wanted[-1] / 10, wanted[-1], 10) / step)
+        times = np.union1d(np.minimum(step * np.append(steps, steps + 1), wanted[-1]), wanted)
         fixed, controlled = (
             scheme.march(first, *exponential_soil.surface_flux(self.top), times, given)[0]
             for given in (step, None)

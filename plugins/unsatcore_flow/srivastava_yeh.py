@@ -103,7 +103,8 @@ class _Solution:
         if time > self.duration:
             stop_arrived, stop_awaited = _response(self.length, depth, time - self.duration)
             arrived = np.where(arrived < stop_awaited, arrived - stop_arrived, stop_awaited - awaited)
-        return self.first_flux * awaited + self.flux * arrived
+        # Neither part can be negative, but rounding can make one so where it has all but vanished.
+        return np.asarray(self.first_flux * np.maximum(awaited, 0) + self.flux * np.maximum(arrived, 0))
 
     def log_conductivity(self, depth: FloatArray, time: float) -> FloatArray:
         """Return ln kr, which is NaN where evaporation has dried the soil out."""

@@ -220,7 +220,9 @@ def _release(nodes: FloatArray, run: FloatArray) -> bool:
 
 
 @compiled
-def _spread_pressure(heads: FloatArray, nodes: FloatArray, indices: np.ndarray, reach: int) -> bool:
+def _spread_pressure(
+    heads: FloatArray, nodes: FloatArray, indices: np.ndarray, reach: int, slack: float
+) -> bool:
     """Saturate `reach` more of the all but full nodes above each one that has just saturated, if any has.
 
     Pressure rises through such nodes at once, however short the step, but Newton's method would pass it up by
@@ -230,7 +232,13 @@ def _spread_pressure(heads: FloatArray, nodes: FloatArray, indices: np.ndarray, 
     for i in range(nodes.shape[1] - 2, 0, -1):
         entry = indices[ENTRY, i]
         if indices[INTERVAL, i] >= entry:
-            if nodes[HEAD, i] < heads[entry]:
+            if nodes[HEAD, i] >= heads[entry]:
+                continue
+            # Under gravity alone a soil lies exactly at its entry, and must not be tipped over it by noise.
+            overshoot = nodes[SHARE, i] * (heads[entry + 1] - heads[entry])
+            if indices[INTERVAL, i] == entry and overshoot < slack * nodes[SPACING, i]:
+                indices[INTERVAL, i], nodes[SHARE, i] = entry - 1, 1.0
+            else:
                 left, found = reach, True
         elif left > 0 and nodes[WATER, i] > 0.999 * nodes[FULL, i]:
             indices[INTERVAL, i], nodes[SHARE, i], left = entry, 0.0, left - 1
@@ -274,7 +282,11 @@ def solve_stage(
             _move(heads, values, nodes, indices, span, scale, 1, count)
         # Haste can make the iteration cycle, so every other retry of a step goes without it.
         haste = 0 if run[FAILURES] % 2 else reach // 2
-        reach = min(2 * reach + 1, count) if _spread_pressure(heads, nodes, indices, haste) else 0
+        reach = (
+            min(2 * reach + 1, count)
+            if _spread_pressure(heads, nodes, indices, haste, 0.2 * accuracy * (patience > 6))
+            else 0
+        )
         evaluate(heads, values, nodes, indices)
         run[ITERATIONS] += 1
     return False
