@@ -14,8 +14,26 @@ from unsatcore.base.version import version as _version
 from unsatcore.case.case import Case, read_case
 from unsatcore.case.result import Result, Series
 from unsatcore.case.run import run
-from unsatcore.files import *  # noqa: F403
-from unsatcore.fitting import *  # noqa: F403
+from unsatcore.files import (
+    ConductivityData,
+    RetentionData,
+    SampleError,
+    read_conductivity,
+    read_conductivity_samples,
+    read_retention,
+    read_retention_samples,
+    read_weather,
+)
+from unsatcore.fitting import (
+    Fit,
+    Ranking,
+    StressFit,
+    fit_suction_stress,
+    fit_swcc,
+    rank_swccs,
+    suction_stress_from_direct_shear,
+    suction_stress_from_triaxial,
+)
 from unsatcore.flow.column import Column, Layer
 from unsatcore.flow.conditions import (
     AT_REST,
@@ -45,7 +63,15 @@ from unsatcore.soil.hcf import HCF
 from unsatcore.soil.presets import Preset, preset, presets
 from unsatcore.soil.soil import Soil
 from unsatcore.soil.swcc import SWCC
-from unsatcore.stability import *  # noqa: F403
+from unsatcore.stability import (
+    Circle,
+    Polyline,
+    SliceMethod,
+    Slices,
+    SliceSolution,
+    plot_base_stresses,
+    plot_trials,
+)
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 from unsatcore.stress.crack import crack_depth
@@ -65,9 +91,12 @@ __all__ = [
     "WATER_TABLE",
     "Bottom",
     "Case",
+    "Circle",
     "Column",
+    "ConductivityData",
     "ConvergenceError",
     "Crack",
+    "Fit",
     "FloatArray",
     "FlowResult",
     "FlowSolver",
@@ -80,16 +109,23 @@ __all__ = [
     "Layer",
     "Load",
     "PluginWarning",
+    "Polyline",
     "PoreWater",
     "Preset",
     "Profile",
     "ProfileWater",
+    "Ranking",
     "Regime",
     "RegimeMap",
     "Reliability",
     "Result",
+    "RetentionData",
+    "SampleError",
     "Series",
     "Sky",
+    "SliceMethod",
+    "SliceSolution",
+    "Slices",
     "Slope",
     "SlopeFlow",
     "SlopeLayer",
@@ -97,6 +133,7 @@ __all__ = [
     "StabilityMethod",
     "StabilityResult",
     "SteadyProfile",
+    "StressFit",
     "Sweep",
     "Thresholds",
     "Top",
@@ -105,15 +142,25 @@ __all__ = [
     "crack_depth",
     "critical_value",
     "draining_suction",
+    "fit_suction_stress",
+    "fit_swcc",
     "hookimpl",
     "initial_suction",
     "line_level",
     "option",
     "parameter",
+    "plot_base_stresses",
+    "plot_trials",
     "plugin_problems",
     "preset",
     "presets",
+    "rank_swccs",
     "read_case",
+    "read_conductivity",
+    "read_conductivity_samples",
+    "read_retention",
+    "read_retention_samples",
+    "read_weather",
     "regime",
     "regime_area_ratios",
     "regime_map",
@@ -124,6 +171,8 @@ __all__ = [
     "steady_layers",
     "steady_profile",
     "steady_suction",
+    "suction_stress_from_direct_shear",
+    "suction_stress_from_triaxial",
     "sweep",
     "threshold",
     "to_number",

@@ -159,13 +159,13 @@ class Tani(_GammaTail):
 
 @attrs.frozen
 class Russo(_GammaTail):
-    """Russo (1988): the curve for which Mualem's model, with tortuosity n, gives Gardner's exponential HCF."""
+    """Russo (1988): a curve made to go with Gardner's exponential HCF."""
 
     name = "russo"
     equation = "Se = [(1 + αψ/2) exp(−αψ/2)]^(2/(n + 2))"
 
     alpha: float = uc.parameter(unit="1/kPa", above=0, description="inverse of the suction scale")
-    n: float = uc.parameter(above=-2, description="tortuosity")
+    n: float = uc.parameter(above=-2, description="shape")
 
     def shape(self) -> tuple[float, float]:
         return 2 / self.alpha, 2 / (self.n + 2)

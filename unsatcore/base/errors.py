@@ -30,18 +30,21 @@ class PluginWarning(UserWarning):
     """An installed plugin, or one of its models, could not be used."""
 
 
-@contextmanager
-def under_key(key: str) -> Iterator[None]:
-    """Put `key` in front of the key of any error raised inside."""
-    try:
-        yield
-    except UnsatError as error:
-        if error.source:
-            # It arose in another file, which this key points to.
-            error.message, error.key, error.source = str(error), "", ""
-        joint = "" if not error.key or error.key.startswith("[") else "."
-        error.key = f"{key}{joint}{error.key}"
-        raise
+class under_key:
+    """Put `key` in front of the key of any error raised inside. A class, as it is entered so often."""
+
+    def __init__(self, key: str) -> None:
+        self.key = key
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, UnsatError):
+            if error.source:
+                # It arose in another file, which this key points to.
+                error.message, error.key, error.source = str(error), "", ""
+            error.key = ".".join(filter(None, (self.key, error.key)))
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Declare the numbers and options of a model once: unit, range and meaning."""
 
-import operator
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
@@ -14,12 +13,7 @@ from unsatcore.base.units import to_number
 T = TypeVar("T")
 
 _SPEC = "unsatcore"
-_LIMITS = (
-    ("above", operator.gt),
-    ("at_least", operator.ge),
-    ("below", operator.lt),
-    ("at_most", operator.le),
-)
+_LIMITS = ("above", "at_least", "below", "at_most")
 
 
 @attrs.frozen(kw_only=True)
@@ -42,7 +36,7 @@ class ParameterSpec:
         """The allowed values, in words."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
-        limits = [(name, getattr(self, name)) for name, _ in _LIMITS]
+        limits = [(name, getattr(self, name)) for name in _LIMITS]
         words = " and ".join(
             f"{name.replace('_', ' ')} {limit:g}" for name, limit in limits if limit is not None
         )
@@ -57,16 +51,18 @@ class ParameterSpec:
             if not isinstance(value, str) or value not in self.choices:
                 raise InputError(unknown("choice", value, self.choices), key)
             return value
-        if type(value) is float and abs(value) < 1e308:
-            number = value
+        if (type(value) is float or type(value) is int) and -1e308 < value < 1e308:
+            number = float(value)
         else:
             with under_key(key):
                 number = to_number(value, self.unit, water_head=self.water_head)
-        for name, holds in _LIMITS:
-            limit = getattr(self, name)
-            if limit is not None and not holds(number, limit):
-                raise InputError(f"must be {self.allowed}, got {value!r}", key)
-        if self.integer and not number.is_integer():
+        if (
+            (self.above is not None and number <= self.above)
+            or (self.at_least is not None and number < self.at_least)
+            or (self.below is not None and number >= self.below)
+            or (self.at_most is not None and number > self.at_most)
+            or (self.integer and not number.is_integer())
+        ):
             raise InputError(f"must be {self.allowed}, got {value!r}", key)
         return int(number) if self.integer else number
 

@@ -101,4 +101,6 @@ def fit_soil(
         )
     else:
         properties |= {"theta_s": fit.theta_s, "theta_r": fit.theta_r}
-    return FittedSoil(ranking, properties, tuple(files), tuple(notes), (*warnings, *fit.warnings))
+    return FittedSoil(
+        ranking, properties, tuple(files), tuple(notes), (*warnings, *ranking.warnings, *fit.warnings)
+    )

@@ -1,7 +1,7 @@
 """Remember the parts of a case that a study does not change."""
 
 import threading
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import attrs
@@ -17,9 +17,9 @@ _ONE_AT_A_TIME = threading.RLock()
 
 def frozen(value: Any) -> Hashable:
     """Return a key that is equal only for values of equal content and kind."""
-    if type(value) in (float, str):
+    if value is None or type(value) in (float, str):
         return (value,)
-    if isinstance(value, dict | Mapping):
+    if isinstance(value, dict):
         return tuple([(key, frozen(item)) for key, item in value.items()])
     if isinstance(value, list | tuple):
         return ("list", *map(frozen, value))

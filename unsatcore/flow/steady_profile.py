@@ -21,7 +21,7 @@ from unsatcore.soil.swcc import SWCC
 _DRIEST = 1e12
 _GAUSS_POINTS = 0.5 + np.array([-1, 0, 1]) * math.sqrt(0.15)
 _GAUSS_WEIGHTS = np.array([5, 8, 5]) / 18
-_CHANGE_PER_PANEL = 0.04
+_CHANGE_PER_PANEL = 0.03
 _NEGLIGIBLE_RISE = 1e-10
 
 

@@ -91,7 +91,9 @@ class Chart:
 def _input_axis(sweep: "Sweep", path: str) -> Axis:
     numbers, unit = sweep.grid.numbers(path) or (None, "")
     texts = [f"{value:.4g}" if isinstance(value, float) else _short(value) for value in sweep.inputs[path]]
-    return Axis(path, texts, numbers, unit or sweep.units.get(path, ""))
+    if numbers is not None and not unit and (unit := sweep.units[path]):
+        texts = [f"{text}{' ' * (unit != '°')}{unit}" for text in texts]
+    return Axis(path, texts, numbers, unit)
 
 
 def _short(value: Any) -> str:

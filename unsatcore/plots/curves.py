@@ -51,7 +51,9 @@ def draw_retention(
     if tangent:
         entry, inflection = curve.air_entry(), curve.inflection()
         fall = (wettest - driest) * curve.desaturation(inflection)
-        log_slope = inflection * curve.slope(inflection * 1.0001) * (wettest - driest)
+        log_slope = -fall / math.log(inflection / entry) if inflection > 1.001 * entry else None
+        # At a kink the tangent starts from the inflection itself, so its slope is taken just beyond.
+        log_slope = log_slope or inflection * curve.slope(inflection * 1.001) * (wettest - driest)
         end = min(inflection * math.exp(min(0.6 * (wettest - driest - fall) / -log_slope, 20)), psi.max())
         levels = [wettest, wettest, wettest + log_slope * math.log(end / entry)]
         ax.plot([min(psi.min(), entry), entry, end], levels, color=GREY, linestyle="--", linewidth=1)

@@ -116,7 +116,7 @@ def _errors(outcomes: Outcomes) -> Section:
     )
 
 
-def _case(study: Study) -> Section:
+def _case(study: Study, replaced: tuple[str, ...] = ()) -> Section:
     """Restate the case as dotted keys, so that the report stands alone."""
 
     def lines(prefix: str, value: Any) -> list[str]:
@@ -127,7 +127,10 @@ def _case(study: Study) -> Section:
     table = {
         key: value for key, value in study.source.table.items() if key not in (study.key, "format", "title")
     }
-    return Section("The case", [Code("\n".join(lines("", plain(table))))])
+    return Section(
+        "The case",
+        [Code("\n".join(line for line in lines("", plain(table)) if not line.startswith(replaced)))],
+    )
 
 
 def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
@@ -239,5 +242,5 @@ def _threshold_page(result: Thresholds) -> Page:
         headline=f"Rain that brings the factor of safety to {result.settings.target:g}",
         lead=" ".join(f"By {verdict}" for verdict in result.verdicts),
         warnings=result.warnings,
-        sections=[Section("Thresholds", blocks), _case(result.study)],
+        sections=[Section("Thresholds", blocks), _case(result.study, ("flow.top", "flow.times"))],
     )

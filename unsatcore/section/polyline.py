@@ -30,6 +30,8 @@ def as_polyline(points: ArrayLike, key: str) -> FloatArray:
     line = as_finite(points, key, "m")
     if np.abs(line).max() > _LARGEST_COORDINATE:
         raise InputError(f"coordinates must be within ±{_LARGEST_COORDINATE:g} m", key)
+    if (line[1:, 0] > line[:-1, 0]).all():
+        return read_only(line)
     if line[0, 0] > line[-1, 0]:
         line = line[::-1]
     line = line[np.append(True, (line[1:] != line[:-1]).any(axis=1))]

@@ -106,7 +106,7 @@ class Slope:
                     "water_table_depth",
                 )
             table = np.column_stack([ground[:, 0], np.minimum(ground[:, 1], level)])
-            table[2, 0] = run * max(level, 0) / rise
+            table[2, 0] = run * level / rise if level > 0 else run
         return cls(
             ground=ground, layers=[SlopeLayer(soil)], water_table=table, **{"base": -2 * rise, **others}
         )

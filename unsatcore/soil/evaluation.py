@@ -24,16 +24,19 @@ def above_water_table(
     least = flat.min(initial=np.inf)
     if np.isnan(least):
         raise InputError("must be a number, got NaN", "suction")
+    if not flat.size:
+        return np.empty(suction.shape)
+    positive, submerged = flat, None
+    if least <= 0:
+        # A stand-in suction costs less than gathering the positive ones and scattering their values.
+        positive, submerged = flat.copy(), np.flatnonzero(flat <= 0)
+        positive[submerged] = 1.0
     with np.errstate(all="ignore"):
-        if least > 0 and flat.size:
-            values = np.asarray(formula(flat), dtype=float)
-            if values.shape != flat.shape:
-                values = np.broadcast_to(values, flat.shape).copy()
-        else:
-            values = np.full(flat.shape, saturated)
-            positive = flat > 0
-            if positive.any():
-                values[positive] = formula(flat[positive])
+        values = np.asarray(formula(positive), dtype=float)
+    if values.shape != flat.shape or values is flat or not values.flags.writeable:
+        values = np.broadcast_to(values, flat.shape).copy()
+    if submerged is not None:
+        values[submerged] = saturated
     return values.reshape(suction.shape)
 
 

@@ -52,7 +52,7 @@ class SWCC(Model):
 
     def curvature_formula(self, suction: FloatArray) -> FloatArray:
         """Return d²Se/dψ²."""
-        step = 2e-4 * suction
+        step = 5e-4 * suction
         return (self.slope_formula(suction + step) - self.slope_formula(suction - step)) / (2 * step)
 
     def suction_formula(self, saturation: FloatArray) -> FloatArray:

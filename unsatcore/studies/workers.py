@@ -97,7 +97,9 @@ class Workers:
             import loky
 
             one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-            pool = loky.ProcessPoolExecutor(count, initializer=_follow_parent, env=one_thread)
+            pool = loky.ProcessPoolExecutor(
+                count, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
+            )
             try:
                 yield pool, count
             finally:
@@ -127,17 +129,18 @@ def _connect(address: str) -> Any:
     return client
 
 
-def _follow_parent() -> None:
+def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        first = os.getppid()
-        while os.getppid() == first:
+        while os.getppid() == parent:
             time.sleep(1)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    # On Windows a launcher stands between the two, and a parent's death does not show this way.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _batch_size(seconds: float, most: float) -> int:
