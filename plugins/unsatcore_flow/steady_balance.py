@@ -70,6 +70,12 @@ def under_suction(column: uc.Column, suction: float, bottom: uc.Bottom) -> Balan
         raise uc.InputError(
             f"no steady state holds the surface at a suction of {suction:g} kPa with this bottom"
         )
+    nudged = attrs.evolve(wetter, bottom_suction=1.01 * wetter.bottom_suction + 0.01)
+    if (
+        isinstance(bottom, uc.Flux)
+        and abs(nudged.surface_suction(column) - wetter.surface_suction(column)) < 1e-7
+    ):
+        raise uc.InputError("many steady states fit this flux and head. Give a head at the bottom", "bottom")
     return wetter
 
 

@@ -127,6 +127,14 @@ def test_a_plain_numpy_curve_gives_what_the_built_in_one_does():
     assert first.infiltration[0] > 1e-6 * DAY
 
 
+def test_a_growing_saturated_zone_keeps_darcys_gradient():
+    soil = uc.Soil(
+        swcc=Campbell(entry=11.297, b=9.956), hcf=hcf("burdine"), ks="1 cm/d", theta_s=0.35, theta_r=0
+    )
+    flow = richards([(soil, 2.9375)], top=uc.Sky("2 mm/h", duration="2 d"), times=DAY / 4 * np.arange(1, 17))
+    assert np.diff(flow.at_depths([0.05, 0.15]).suction[0])[0] == pytest.approx(0.981 * (4.8 - 1), rel=0.003)
+
+
 @pytest.mark.parametrize(
     ("conditions", "words"),
     [

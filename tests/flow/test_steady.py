@@ -119,6 +119,11 @@ def test_conditions_with_no_steady_state_are_refused(top, bottom):
         steady([(gardner_soil(0.1), 3)], top, bottom)
 
 
+def test_a_head_that_gravity_flow_would_reach_from_any_start_is_refused():
+    with pytest.raises(uc.InputError, match="steady state"):
+        steady([(gardner_soil(2.0), 3)], uc.Head(math.log(0.2) / (2 * 9.81)), uc.Flux(-2e-8))
+
+
 def test_a_missing_property_is_named():
     with pytest.raises(uc.InputError, match=r"soils\.silt\.ks is missing"):
         steady([(attrs.evolve(gardner_soil(), ks=None, name="silt"), 3)], uc.Flux(-1e-8))

@@ -11,7 +11,7 @@ from unsatcore_flow.richards.grid import Activity, lay_nodes
 from unsatcore_flow.richards.problem import Problem, Solution
 
 _COARSEST = 0.16
-_MOST_NODES = 8000
+_MOST_NODES = 10_000
 # The scheme is second order where the solution is smooth and first order at a sharp front.
 _ORDER = 1.35
 _TIMES_AT_ONCE = 500
@@ -41,13 +41,13 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
         solution = _solve(problem, fineness, activity, water_scale)
         difference = _difference(problem, coarse, solution)
         estimate = attrs.evolve(difference, error=difference.error / (ratio**_ORDER - 1))
-        if estimate.error <= tolerance or 1.6 * solution.depths.size > _MOST_NODES:
+        if estimate.error <= tolerance or 2 * solution.depths.size > _MOST_NODES:
             return solution, estimate
-        ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 1.6, 2.5))
+        ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 2.0, 2.5))
         # An error that halving will not cure mostly lies in a thin zone at a boundary.
         limits = np.minimum(limits, activity.skins) if estimate.error > 3 * tolerance else limits
         nearest = np.abs(column.boundaries - estimate.depth).argmin()
-        limits[nearest] = max(limits[nearest] / 4, _THINNEST_SKIN)
+        limits[nearest] /= 4 if fineness > 0.01 else 1
 
 
 def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: float) -> Solution:
@@ -63,7 +63,9 @@ def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: f
 
 
 def _step_tolerance(fineness: float) -> float:
-    return float(0.012 * (fineness / _COARSEST) ** 1.25)
+    """Steps are first order while a saturated zone grows, so on fine grids they must shorten faster than cells."""
+    share = fineness / _COARSEST
+    return float(0.012 * share**1.25 * min(6 * share, 1) ** 0.6)
 
 
 def _log_suction(problem: Problem, heads: FloatArray) -> FloatArray:

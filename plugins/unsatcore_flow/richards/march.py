@@ -72,24 +72,40 @@ def _set_second_target(nodes: FloatArray, step: float, weight: float) -> None:
 
 
 @compiled
+def _distance_to_room(nodes: FloatArray, start: int, side: int) -> int:
+    """Return how many nodes away the nearest with room to spare lies, or 0 if none does on that side."""
+    i = start + side
+    while 0 <= i < nodes.shape[1] - 1:
+        if nodes[TARGET, i] < (1 - 1e-6) * nodes[FULL, i]:
+            return abs(i - start)
+        i += side
+    return 0
+
+
+@compiled
 def _make_target_fit(nodes: FloatArray, span: float) -> bool:
-    """Let each overfilled target spill into a neighbour with room, and tell whether every node can hold its own.
+    """Let each overfilled target spill toward the nearest room, and tell whether every node can hold its own.
 
     Saturated soil would turn an excess into a pulse of pressure.
     """
-    for i in range(1, nodes.shape[1] - 2):
-        excess = nodes[TARGET, i] - nodes[FULL, i]
-        if nodes[TARGET, i] < -1e-30 * nodes[FULL, i]:
+    last = nodes.shape[1] - 2
+    for start in range(1, last):
+        if nodes[TARGET, start] < -1e-30 * nodes[FULL, start]:
             return False
-        if excess > 1e-9 * nodes[FULL, i] + 1e-3 * span * abs(nodes[FLUX, i]):
-            room_above = nodes[FULL, i - 1] - nodes[TARGET, i - 1]
-            room_below = nodes[FULL, i + 1] - nodes[TARGET, i + 1]
-            if max(room_above, room_below) < excess:
+        if nodes[TARGET, start] - nodes[FULL, start] <= 1e-9 * nodes[FULL, start] + 1e-3 * span * abs(
+            nodes[FLUX, start]
+        ):
+            continue
+        above, below = _distance_to_room(nodes, start, -1), _distance_to_room(nodes, start, 1)
+        i, side = start, -1 if above and (above < below or not below) else 1
+        while nodes[TARGET, i] > nodes[FULL, i]:
+            if not 0 <= i + side <= last:
                 return False
-            side = 1 if room_below > room_above else -1
-            nodes[TARGET, i] -= excess
+            excess = nodes[TARGET, i] - nodes[FULL, i]
+            nodes[TARGET, i] = nodes[FULL, i]
             nodes[TARGET, i + side] += excess
             nodes[FIRST_FLUX, i + max(side, 0)] += side * excess / span
+            i += side
     return True
 
 
