@@ -89,6 +89,10 @@ class InfiniteSlope(uc.StabilityMethod):
                 "The infinite slope's critical plane is deep beside the length of the face, so the neglected ends "
                 "make it too low. Set max_depth to look at shallow slides only."
             )
+        if factors[least] == 0:
+            warnings.append(
+                "Pore pressure leaves the infinite slope's critical plane with no strength at all."
+            )
         if slope.crack:
             warnings.append("The infinite slope has no ends, so it leaves out the tension crack.")
         return uc.StabilityResult(float(factors[least]), ends - (0, depth), details, warnings)

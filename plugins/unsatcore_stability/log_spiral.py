@@ -11,7 +11,9 @@ from unsatcore_stability.face import Face, single_face
 from unsatcore_stability.spirals import Spirals, ground_point
 
 _FLATTEST, _ROUNDEST = 0.01, 3.0
-_NEIGHBOURS = np.array(sorted(itertools.product((0, -1, 1), repeat=3), key=np.count_nonzero), dtype=float)
+# The oblique steps follow the narrow valleys that a wetting front makes.
+_OBLIQUE = [(0, along * sign, across) for along in (0.12, 0.35) for sign in (-1, 1) for across in (-1, 1)]
+_NEIGHBOURS = np.array([*sorted(itertools.product((0, -1, 1), repeat=3), key=np.count_nonzero), *_OBLIQUE])
 _WEAKEST = 1e3
 
 
@@ -117,9 +119,17 @@ class _Search:
         spirals = self.spirals(trials, mobilised)
         score = np.where(spirals.too_deep() | spirals.cuts_air(), 0, mobilised)
         lower, on_crest = trials[:, 0], trials[:, 1] >= face.length
-        families = ((lower == 0) & on_crest, (lower <= 0) & ~on_crest, (lower < 0) & on_crest, lower > 0)
+        # A wetted skin gives a second minimum, of flat spirals that enter just behind the crest.
+        shallow = on_crest & (trials[:, 1] <= face.length + 0.03 * face.height)
+        families = (
+            (lower == 0) & on_crest & ~shallow,
+            (lower == 0) & shallow & (trials[:, 2] < -0.4),
+            (lower <= 0) & ~on_crest,
+            (lower < 0) & on_crest,
+            lower > 0,
+        )
         best = [np.flatnonzero(family)[np.argmax(score[family])] for family in families if family.any()]
-        best = [index for index in best if index == best[0] or score[index] > 0.75 * score[best[0]]]
+        best = [index for index in best if score[index] >= 0.6 * score[best[:2]].max()]
         return trials[best], mobilised[best]
 
     def refine(self, trials: FloatArray, mobilised: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -138,7 +148,8 @@ class _Search:
         )
         unit, steps = np.array([0.1 * face.length, 0.1 * face.length, 0.2]), np.ones(len(trials))
         for _ in range(400):
-            active = np.flatnonzero((steps > 0.01) & (mobilised < _WEAKEST))
+            in_the_running = (steps > 0.2) | (mobilised > 0.93 * mobilised[~on_face[:, 0]].max())
+            active = np.flatnonzero((steps > 0.01) & in_the_running & (mobilised < _WEAKEST))
             if not active.size:
                 return trials, mobilised
             around = trials[active, None] + steps[active, None, None] * unit * _NEIGHBOURS
@@ -146,8 +157,9 @@ class _Search:
             around[:, 1] = np.maximum(around[:, 1], np.maximum(around[:, 0], 0) + 0.01 * face.length)
             spirals = self.spirals(around, np.repeat(mobilised[active], len(_NEIGHBOURS))).within_depth()
             around[:, 2] = np.log(spirals.sweep)
+            points = 24 if steps[active].min() > 0.3 else 48
             barred = spirals.cuts_air() | (spirals.sweep < _FLATTEST / 10)
-            score = np.where(barred, 0, self.newton_step(spirals, 24)).reshape(active.size, -1)
+            score = np.where(barred, 0, self.newton_step(spirals, points)).reshape(active.size, -1)
             choice = np.where(score.max(axis=1) > score[:, 0] * (1 + 1e-6), score.argmax(axis=1), 0)
             reached = np.maximum(score[np.arange(active.size), choice], 1e-9)
             gain = reached / mobilised[active] - 1

@@ -169,6 +169,20 @@ def test_the_infinite_slope_with_kh_and_with_layers():
     assert analyse("infinite_slope", LAYERED, max_depth=2).factor_of_safety == pytest.approx(tan(20) + 2 / 40)
 
 
+def test_the_spiral_finds_a_shallow_slide_in_a_wetted_skin():
+    """2.045 is from a brute-force search with a separate program."""
+    slope = uc.Slope.simple(6, 60, gardner_soil(0.01, 2, cohesion=3), 5)
+
+    class Skin:
+        def suction(self, x, y):
+            still = slope.static_water().suction(x, y)
+            return np.where(
+                still > 0, still * (1 + np.tanh((slope.ground_level(x) - y - 0.6) / 0.15)) / 2, still
+            )
+
+    assert analyse("log_spiral", slope, Skin()).factor_of_safety == pytest.approx(2.045, rel=0.002)
+
+
 def test_a_wetted_skin_that_the_toe_spirals_miss_gives_a_warning():
     class DampFoot:
         def suction(self, x, y):
