@@ -18,6 +18,7 @@ from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import WATER_TABLE
 from unsatcore.flow.result import FlowResult
 from unsatcore.plots import histories
+from unsatcore.plots.style import method_colour
 from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
 from unsatcore.stability.method import StabilityMethod
@@ -178,7 +179,7 @@ class Result:
         ax = self.case.slope.plot(ax, water=self.waters[index])
         for number, one in enumerate(self.stability):
             style = "-" if one is self.governing else (0, (4, 1.5))
-            one.results[index].plot(ax, label=one.label, color=f"C{(number + 1) % 8}", linestyle=style)
+            one.results[index].plot(ax, label=one.label, color=method_colour(number), linestyle=style)
         return ax
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":

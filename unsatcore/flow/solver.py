@@ -22,7 +22,7 @@ from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.soil import Soil
 
 COUPLINGS = ("columns", "crest")
-COLUMNS_PER_HEIGHT = 8
+COLUMNS_PER_HEIGHT = 16
 
 
 class FlowSolver(Model):

@@ -98,9 +98,13 @@ class Weather:
 class Sky:
     """Constant rain and potential evaporation, for `duration` or for ever."""
 
-    rain: float = parameter(unit="m/s", at_least=0, at_most=_GREATEST_RATE, default=0.0)
-    evaporation: float = parameter(unit="m/s", at_least=0, at_most=_GREATEST_RATE, default=0.0)
-    duration: float | None = parameter(unit="s", above=0, default=None)
+    rain: float = parameter(
+        unit="m/s", at_least=0, at_most=_GREATEST_RATE, default=0.0, description="intensity of rain"
+    )
+    evaporation: float = parameter(
+        unit="m/s", at_least=0, at_most=_GREATEST_RATE, default=0.0, description="potential evaporation"
+    )
+    duration: float | None = parameter(unit="s", above=0, default=None, description="how long both last")
     limiting_suction: float | None = parameter(
         unit="kPa",
         above=0,

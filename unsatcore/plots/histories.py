@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.display import time_unit
 from unsatcore.plots.curves import SUCTION_LABEL
 from unsatcore.plots.profiles import DEPTH_LABEL
-from unsatcore.plots.style import BLUE, RED, as_text, axes_or_new, suction_colours
+from unsatcore.plots.style import BLUE, RED, as_text, axes_or_new, method_colour, suction_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,9 +57,15 @@ def draw_factors(
     """Draw each method's factor of safety against time, with its lowest value marked."""
     ax, seconds = axes_or_new(ax), np.asarray(times)
     when = time_axis(ax, seconds, start, float(seconds[-1]))
-    for label, values in factors.items():
+    for number, (label, values) in enumerate(factors.items()):
         series = np.asarray(values)
-        (line,) = ax.plot(when, series, marker="." if series.size < 15 else "", label=as_text(label))
+        (line,) = ax.plot(
+            when,
+            series,
+            marker="." if series.size < 15 else "",
+            label=as_text(label),
+            color=method_colour(number),
+        )
         ax.plot(when[series.argmin()], series.min(), "o", color=line.get_color(), markersize=6)
     ax.axhline(1, color=RED, linewidth=0.8, linestyle="--")
     ax.set_ylabel("Factor of safety F (–)")

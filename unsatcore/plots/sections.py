@@ -45,6 +45,7 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
         ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label="water table")
     _draw_loads(ax, slope)
     ax.set_xlim(x[0], x[-1])
+    ax.set_ylim(top=max(ax.get_ylim()[1], tops.max() + (0.3 if slope.loads else 0.05) * slope.height))
     ax.set_aspect("equal")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.grid(False)

@@ -57,6 +57,11 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     return pyplot.subplots()[1]
 
 
+def method_colour(number: int) -> str:
+    """Return a method's colour, the same in every plot. Blue comes last, as water has it."""
+    return PALETTE[(number + 1) % len(PALETTE)]
+
+
 def as_text(label: str) -> str:
     """Keep a user's words from being read as mathematics, or hidden from a legend."""
     escaped = label.replace("$", r"\$")

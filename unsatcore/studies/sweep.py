@@ -114,7 +114,11 @@ class Sweep:
 
         `axes` names those two, and may include "time". Any others are held at `where`, or at their first value.
         """
-        return charts.draw_panel(charts.Chart.of(self, axes, quantity, method, where or {}, 2), ax)
+        chart = charts.Chart.of(self, axes, quantity, method, where or {}, 2)
+        ax = charts.draw_panel(chart, ax)
+        if len(chart.axes) > 1:
+            ax.legend()
+        return ax
 
     def chart(
         self,
