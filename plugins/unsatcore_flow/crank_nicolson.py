@@ -13,6 +13,7 @@ from unsatcore_flow.thesis_scheme import Scheme
 
 _GRID_TOLERANCE, _STRAYING = 0.01, 0.05
 _MOST_CELLS = 6400
+_MOST_FIXED_STEPS, _MOST_TRIED_STEPS = 100_000, 20_000
 
 
 @attrs.frozen
@@ -61,15 +62,21 @@ class CrankNicolson(uc.FlowSolver):
         if self.time_step is None:
             return result
         cells = result.depths.size - 1
-        if seconds[-1] / self.time_step > 1e5:
-            raise uc.InputError(f"{self.time_step:g} s would take more than 100000 steps", "time_step")
-        step = self.time_step
-        while not run.follows(cells, step, seconds) and seconds[-1] / step < 1e5:
-            step = min(step, seconds[-1]) / 2
+        if seconds[-1] / self.time_step > _MOST_FIXED_STEPS:
+            raise uc.InputError(
+                f"{self.time_step:g} s would take more than {_MOST_FIXED_STEPS} steps", "time_step"
+            )
+        step: float | None = self.time_step
+        while step and not run.follows(cells, step, seconds):
+            shorter = float(f"{min(step, seconds[-1]) / 2:.3g}")
+            step = shorter if seconds[-1] / shorter <= _MOST_TRIED_STEPS else None
         if step != self.time_step:
+            advice = (
+                f"Give at most {step:g} s, or leave it out" if step else "Leave it out, so that it can vary"
+            )
             raise uc.InputError(
                 f"{self.time_step:g} s is not stable on this grid: the lagged terms make the solution oscillate or "
-                f"run away. Give at most {step:.3g} s, or leave it out",
+                f"run away. {advice}",
                 "time_step",
             )
         return run.solve(cells, seconds, step)

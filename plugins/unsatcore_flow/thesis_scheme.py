@@ -9,7 +9,7 @@ import unsatcore as uc
 from unsatcore import FloatArray
 
 _STEP_TOLERANCE = 2e-5
-_MOST_STEPS = 200_000
+_MOST_STEPS = 20_000
 
 
 @attrs.frozen(eq=False)
@@ -63,21 +63,21 @@ class Scheme:
         It stops early, and repeats the last heads, once the soil has saturated or dried out.
         """
         rows, time, drained, step, count = {0.0: (heads, 0.0)}, 0.0, 0.0, fixed_step or 1e-6 * times[-1], 0
+        span = float(np.abs(heads).max()) + 1e-7
         for end in np.union1d(times, [min(duration, times[-1])]).tolist():
             rate = flux if end <= duration else 0.0
             while time < end and -uc.OVEN_DRY / self.water_weight <= heads.min() <= heads.max() <= 1e-9:
                 pieces = math.ceil((end - time) / step - 1e-9) or 1
                 taken, count = (end - time) / pieces, count + 1
-                if count > _MOST_STEPS + 3 * times.size:
+                if fixed_step is None and count > _MOST_STEPS + 3 * times.size:
                     raise uc.ConvergenceError(
-                        f"the Crank-Nicolson scheme stalled at {time:.6g} s. Use richards"
+                        f"the Crank-Nicolson scheme has stalled at {time:.6g} s, where its steps must "
+                        "be very short. Use richards"
                     )
                 after = self.step(heads, rate, taken)
                 if fixed_step is None:
                     whole, after = after, self.step(self.step(heads, rate, taken / 2), rate, taken / 2)
-                    error = np.nan_to_num(
-                        np.abs(whole - after) / (np.abs(heads) + 0.01 * np.abs(heads).max() + 1e-9), nan=1
-                    ).max()
+                    error = np.nan_to_num(np.abs(whole - after) / (np.abs(heads) + 0.01 * span), nan=1).max()
                     step = taken * min(max(0.8 * math.sqrt(_STEP_TOLERANCE / (error + 1e-30)), 0.1), 2)
                     if error > _STEP_TOLERANCE:
                         continue

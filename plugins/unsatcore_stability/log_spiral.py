@@ -84,18 +84,19 @@ class _Search:
         lower, upper = ground_point(self.face, trials[:, 0]), ground_point(self.face, trials[:, 1])
         return Spirals(self.face, lower, upper, np.exp(trials[:, 2]), mobilised)
 
-    def newton_step(self, spirals: Spirals, count: int) -> FloatArray:
-        """Return a better 1/F for each spiral, within a factor of three of the present one."""
+    def newton_step(self, spirals: Spirals, count: int, group: int = 1) -> FloatArray:
+        """Return a better 1/F for each spiral, within a factor of three of the present one.
+
+        Each `group` of neighbours shares the first one's derivative, scaled by size.
+        """
         now = spirals.mobilised
-        lower, upper, sweep = np.tile(spirals.lower, 2), np.tile(spirals.upper, 2), np.tile(spirals.sweep, 2)
-        surplus, nudged = (
-            Spirals(self.face, lower, upper, sweep, np.append(now, 1.001 * now))
-            .surplus(self.water, count)
-            .reshape(2, -1)
-        )
-        ratio = np.where(
-            nudged < surplus, 1 + 0.001 * surplus / (surplus - nudged), np.where(surplus > 0, 3, 0)
-        )
+        rows = np.append(np.arange(now.size), np.arange(0, now.size, group))
+        mobilised = np.append(now, 1.001 * now[::group])
+        both = Spirals(self.face, spirals.lower[rows], spirals.upper[rows], spirals.sweep[rows], mobilised)
+        surplus, nudged = np.split(both.surplus(self.water, count), [now.size])
+        size = np.abs(spirals.arm * (spirals.upper - spirals.lower))
+        fall = np.repeat((surplus[::group] - nudged) / size[::group], group) * size
+        ratio = np.where(fall > 0, 1 + 0.001 * surplus / fall, np.where(surplus > 0, 3, 0))
         return np.asarray(np.minimum(now * np.clip(np.nan_to_num(ratio), 1 / 3, 3), 3 * _WEAKEST))
 
     def starts(self) -> tuple[FloatArray, FloatArray]:
@@ -159,7 +160,9 @@ class _Search:
             around[:, 2] = np.log(spirals.sweep)
             points = 24 if steps[active].min() > 0.3 else 48
             barred = spirals.cuts_air() | (spirals.sweep < _FLATTEST / 10)
-            score = np.where(barred, 0, self.newton_step(spirals, points)).reshape(active.size, -1)
+            score = np.where(barred, 0, self.newton_step(spirals, points, len(_NEIGHBOURS))).reshape(
+                active.size, -1
+            )
             choice = np.where(score.max(axis=1) > score[:, 0] * (1 + 1e-6), score.argmax(axis=1), 0)
             reached = np.maximum(score[np.arange(active.size), choice], 1e-9)
             gain = reached / mobilised[active] - 1

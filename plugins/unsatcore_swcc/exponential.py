@@ -58,7 +58,11 @@ class McKeeBumbFermi(uc.SWCC):
     n: float = uc.parameter(unit="kPa", above=0, description="width of the fall")
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
-        return np.asarray(1 / (1 + np.exp((suction - self.alpha) / self.n)))
+        values = suction - self.alpha
+        values /= self.n
+        np.exp(values, out=values)
+        values += 1
+        return np.reciprocal(values, out=values)
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
         return np.asarray(1 / (1 + np.exp((self.alpha - suction) / self.n)))

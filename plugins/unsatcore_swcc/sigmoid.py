@@ -100,4 +100,4 @@ class Sigmoid(uc.SWCC):
         log_x = -softplus(np.abs(t))
         leading_term = np.exp(near * log_x) / (near * beta(a, b))
         part = np.where(log_x < -_OVERFLOW, leading_term, betainc(near, far, np.exp(log_x)))
-        return np.where(wet, 1 - part, part)
+        return np.asarray(np.where(wet, 1 - part, part))

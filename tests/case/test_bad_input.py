@@ -127,7 +127,7 @@ def replaced(place, path, value):
     [
         (b"format = 1\nks = 5 mm/h", "line 2"),
         (b"", "format: is missing"),
-        (bytes(range(256)), "not valid TOML"),
+        ("format = 1\n# 45°".encode("cp1252"), "line 2 is not UTF-8"),
     ],
 )
 def test_a_file_that_is_no_case(tmp_path, command, content, words):
@@ -143,7 +143,7 @@ def test_a_missing_file_and_a_folder(tmp_path, command):
         assert (status, f"{path}: cannot be read" in complaint) == (2, True)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_case_saved_on_windows(tmp_path, encoding):
     path = write_case(tmp_path, case(title="Böschung 45°"))
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))

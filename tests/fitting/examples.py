@@ -3,11 +3,8 @@
 import csv
 import itertools
 
-import attrs
 import numpy as np
 from scipy.optimize import least_squares
-
-import unsatcore as uc
 
 # UNSODA soil 3393 (USDA-ARS, public domain).
 HEAD_CM = np.array([10, 28, 74, 160, 288, 640, 1250, 2950, 6300, 10600, 15800.0])
@@ -30,16 +27,6 @@ def mualem_k(psi, alpha=0.1, n=1.8, tortuosity=0.5, ks=2e-6):
 def noisy(seed=0, psi=PSI):
     """Made-up water contents with a scatter of 0.004."""
     return van_genuchten(psi) + np.random.default_rng(seed).normal(0, 0.004, psi.size)
-
-
-@attrs.frozen
-class Campbell(uc.SWCC):
-    name = "campbell"
-    entry: float = uc.parameter(unit="kPa", above=0)
-    b: float = uc.parameter(above=0)
-
-    def saturation_formula(self, suction):
-        return np.maximum(suction / self.entry, 1) ** (-1 / self.b)
 
 
 def least_campbell_rmse(psi, theta):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares, minimize
 
 import unsatcore as uc
-from fitting.examples import PSI, SUCTION, THETA, Campbell, least_campbell_rmse, noisy, unsoda, van_genuchten
+from builders import Campbell
+from fitting.examples import PSI, SUCTION, THETA, least_campbell_rmse, noisy, unsoda, van_genuchten
 from unsatcore.fitting import search
 from unsatcore.fitting.contents import Contents
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import unsatcore as uc
-from fitting.examples import PSI, SUCTION, THETA, Campbell, noisy, van_genuchten
+from builders import Campbell
+from fitting.examples import PSI, SUCTION, THETA, noisy, van_genuchten
 
 SOME = ["tani", "van_genuchten", "gardner", "mualem", "brutsaert", "kosugi"]
 

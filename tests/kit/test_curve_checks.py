@@ -7,18 +7,9 @@ import numpy as np
 import pytest
 
 import unsatcore as uc
+from builders import Campbell
 from kit.faults import breaks, each, spoiled
 from unsatcore.testing import check_hcf, check_swcc
-
-
-@attrs.frozen
-class Campbell(uc.SWCC):
-    name = "campbell"
-    entry: float = uc.parameter(unit="kPa", above=0)
-    b: float = uc.parameter(above=0)
-
-    def saturation_formula(self, suction):
-        return np.maximum(suction / self.entry, 1) ** (-1 / self.b)
 
 
 @attrs.frozen

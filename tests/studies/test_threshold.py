@@ -10,7 +10,7 @@ from builders import case, write_case
 def slope(cohesion=2, depth=1.0, **changes):
     stability = [{"method": "infinite_slope", "max_depth": depth}]
     return case(
-        flow={"solver": "richards", "columns": 1},
+        flow={"solver": "richards", "columns": 2},
         soils__silt__cohesion=cohesion,
         stability=stability,
         **changes,

@@ -1,6 +1,6 @@
 """Accept scalars, lists and arrays alike, and give back the shape that came in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +35,16 @@ def as_finite(values: ArrayLike, name: str, unit: str = "", *, water_head: bool 
     if not np.isfinite(array).all():
         raise InputError(f"must hold finite numbers only, got {array[~np.isfinite(array)][0]}", name)
     return array
+
+
+def as_depths(depths: ArrayLike) -> tuple[float, ...]:
+    """Return depths in m as a tuple, which a frozen value can hash."""
+    return tuple(as_finite(depths, "depths", "m").ravel().tolist())
+
+
+def as_texts(texts: Iterable[str]) -> tuple[str, ...]:
+    """Return one text, or several, as a tuple."""
+    return (texts,) if isinstance(texts, str) else tuple(texts)
 
 
 def read_only(array: ArrayLike) -> FloatArray:

@@ -18,7 +18,7 @@ from unsatcore.case.source import CaseSource
 from unsatcore.case.tables import as_table, read_model, required
 from unsatcore.files import read_weather
 from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Hydrostatic, Initial, Profile, Top
-from unsatcore.flow.solver import COUPLINGS, FlowSolver
+from unsatcore.flow.solver import COLUMN_COUNT, COUPLINGS, FlowSolver
 from unsatcore.flow.weather import Sky, Weather
 
 FLOW_KEYS = ("top", "bottom", "initial", "times", "until", "depths", "coupling", "columns")
@@ -26,7 +26,7 @@ MOST_TIMES = 200_000
 _SPAN = ParameterSpec(unit="s", above=0)
 _SLOPE_OPTIONS = {
     "coupling": ParameterSpec(choices=COUPLINGS),
-    "columns": ParameterSpec(at_least=1, at_most=1000, integer=True),
+    "columns": COLUMN_COUNT,
 }
 _TOP_EXAMPLE = (
     '{ rain = "5 mm/h" }, { evaporation = ... }, { weather = "rain.csv" }, { flux = ... } or { head = ... }'

@@ -64,8 +64,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from error
         if len(content) > _LARGEST_FILE:
             raise InputError(f"is larger than the {_LARGEST_FILE // 10**6} MB that a case file may be")
+        text = _decode(content)
         try:
-            return tomllib.loads(_decode(content).replace("\r\n", "\n").replace("\r", "\n"))
+            return tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             hint = (
                 'Texts and quantities with units go in quotes, as in "5 mm/h", and paths use forward slashes'
@@ -74,10 +75,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _decode(content: bytes) -> str:
-    """Take the encodings that Windows editors save in, besides UTF-8."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
+    """Take UTF-8, or the UTF-16 that Windows marks as such. A code page could only be guessed."""
+    marked = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
+        text = content.decode("utf-16" if marked else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not UTF-8 text, which TOML must be. Save the file as UTF-8"
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray, as_finite, read_only
+from unsatcore.base.arrays import FloatArray, as_depths, as_finite, read_only
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import parameter
@@ -45,10 +45,6 @@ def _layers(layers: Iterable[Layer | tuple[Soil, float]]) -> tuple[Layer, ...]:
     return tuple(layer if isinstance(layer, Layer) else Layer(*layer) for layer in listed)
 
 
-def _depths(depths: ArrayLike) -> tuple[float, ...]:
-    return tuple(as_finite(depths, "depths", "m").ravel().tolist())
-
-
 @attrs.frozen
 class Column:
     """Layers from the top down, given as `Layer`s or as (soil, thickness) pairs.
@@ -58,7 +54,7 @@ class Column:
     """
 
     layers: tuple[Layer, ...] = attrs.field(converter=_layers)
-    report_depths: tuple[float, ...] = attrs.field(default=(), converter=_depths, kw_only=True)
+    report_depths: tuple[float, ...] = attrs.field(default=(), converter=as_depths, kw_only=True)
     unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
 
     def __attrs_post_init__(self) -> None:

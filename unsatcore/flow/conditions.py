@@ -5,7 +5,7 @@ from typing import TypeAlias
 import attrs
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import as_finite
+from unsatcore.base.arrays import as_depths, as_finite
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import parameter
 from unsatcore.flow.weather import Sky, Weather
@@ -35,10 +35,6 @@ class Hydrostatic:
     """A start at rest, in balance with the head at the bottom, or with a water table there."""
 
 
-def _depths(depths: ArrayLike) -> tuple[float, ...]:
-    return tuple(as_finite(depths, "depths", "m").ravel().tolist())
-
-
 def _heads(head: ArrayLike) -> tuple[float, ...]:
     return tuple(as_finite(head, "head", "m", water_head=True).ravel().tolist())
 
@@ -47,7 +43,7 @@ def _heads(head: ArrayLike) -> tuple[float, ...]:
 class Profile:
     """A start from pressure heads at increasing depths, linear between them."""
 
-    depths: tuple[float, ...] = attrs.field(converter=_depths)
+    depths: tuple[float, ...] = attrs.field(converter=as_depths)
     head: tuple[float, ...] = attrs.field(converter=_heads)
 
     def __attrs_post_init__(self) -> None:

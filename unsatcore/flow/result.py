@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray, plain, read_only
+from unsatcore.base.arrays import FloatArray, as_texts, plain, read_only
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.flow.column import Column
@@ -27,10 +27,6 @@ def _one_for_each_time(totals: ArrayLike, result: Any, field: Any) -> FloatArray
     if np.shape(totals) not in ((), result.times.shape):
         raise InputError(f"must have one value for each of the {result.times.size} times", field.name)
     return read_only(np.broadcast_to(totals, result.times.shape))
-
-
-def _texts(texts: Sequence[str]) -> tuple[str, ...]:
-    return tuple(texts)
 
 
 _TOTALS: Any = attrs.Converter(_one_for_each_time, takes_self=True, takes_field=True)
@@ -56,7 +52,7 @@ class FlowResult:
     balance_error: float = 0.0
     start: datetime | None = None
     details: Mapping[str, Any] = attrs.Factory(dict)
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
 
     def __attrs_post_init__(self) -> None:
         shape = (self.times.size, self.depths.size)
@@ -138,7 +134,7 @@ class SlopeFlow:
 
     crest: FlowResult
     waters: Sequence[PoreWater] = attrs.field(repr=False)
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
 
     def __attrs_post_init__(self) -> None:
         if len(self.waters) != self.times.size:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
-from typing import ClassVar, get_args
+from typing import Any, ClassVar, get_args
 
 import attrs
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.model import Model
+from unsatcore.base.parameters import ParameterSpec
 from unsatcore.base.progress import report_progress
 from unsatcore.flow.column import Column
 from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Initial, Top
@@ -23,6 +24,7 @@ from unsatcore.soil.soil import Soil
 
 COUPLINGS = ("columns", "crest")
 COLUMNS_PER_HEIGHT = 16
+COLUMN_COUNT = ParameterSpec(at_least=2, at_most=1000, integer=True)
 
 
 class FlowSolver(Model):
@@ -60,6 +62,10 @@ class FlowSolver(Model):
     def uses_columns(self) -> bool:
         """Tell whether the pore water of a slope comes from vertical flow alone. Reports then say so."""
         return type(self).solve_slope is FlowSolver.solve_slope
+
+    def for_side_columns(self) -> "FlowSolver":
+        """Return the solver for a slope's columns away from the crest, which are only interpolated between."""
+        return self
 
     def check_soil(self, soil: Soil) -> None:
         """Raise an `InputError` if this solver cannot work with the soil's models."""
@@ -112,27 +118,30 @@ class FlowSolver(Model):
         are the `report_depths` of that column.
         """
         crest_column = self.crest_column(slope, coupling, depths)
-        solve = partial(self.solve, top=top, bottom=bottom, initial=initial, times=times)
+        conditions: dict[str, Any] = {"top": top, "bottom": bottom, "initial": initial, "times": times}
         if coupling == "crest":
-            crest = solve(crest_column)
+            crest = self.solve(crest_column, **conditions)
             return SlopeFlow(crest=crest, waters=_by_height(slope, crest), warnings=crest.warnings)
-        placed = place_columns(slope, columns)
+        placed = place_columns(slope, COLUMN_COUNT.read(columns, "columns"))
         others = dict.fromkeys(
             column for _, column in placed if column and column.layers != crest_column.layers
         )
         solved = {}
         for done, column in enumerate([crest_column, *others]):
             report_progress("Columns", done, len(others) + 1)
-            solved[column.layers] = solve(column)
+            solved[column.layers] = (self.for_side_columns() if done else self).solve(column, **conditions)
         report_progress("Columns", 1, 1)
         crest = solved[crest_column.layers]
         results = [solved[column.layers] if column else None for _, column in placed]
         verticals = Verticals(slope, np.array([x for x, _ in placed]), results)
         elsewhere = next((result.warnings for result in solved.values() if result.warnings), ())
+        few = ["So few columns blur the pore water under a face, which can raise F by several percent."] * (
+            columns < 8
+        )
         return SlopeFlow(
             crest=crest,
             waters=[ColumnWater(verticals, index) for index in range(crest.times.size)],
-            warnings=crest.warnings or [f"Away from the crest: {text}" for text in elsewhere],
+            warnings=[*(crest.warnings or (f"Away from the crest: {text}" for text in elsewhere)), *few],
         )
 
     def crest_column(self, slope: Slope, coupling: str = "columns", depths: Sequence[float] = ()) -> Column:

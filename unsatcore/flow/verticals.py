@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, Numbers, scalar_or_array
+from unsatcore.base.errors import InputError
 from unsatcore.flow.column import Column, Layer
 from unsatcore.flow.result import FlowResult
 from unsatcore.section.polyline import Side, line_level
@@ -16,6 +17,7 @@ from unsatcore.section.slope import Slope
 
 # Soil thinner than this holds too little water to matter, and would only slow a solver down.
 _THINNEST = 1e-3
+_LEVELS = 1000
 
 
 def floor_line(slope: Slope) -> FloatArray:
@@ -70,37 +72,35 @@ class Verticals:
     slope: Slope
     x: FloatArray
     results: Sequence[FlowResult | None]
+    _latest: dict[int, FloatArray] = attrs.field(factory=dict, init=False)
 
     @cached_property
     def lengths(self) -> FloatArray:
         """The length of each column."""
         return np.array([result.column.thickness if result else 0.0 for result in self.results])
 
-    @cached_property
-    def offsets(self) -> FloatArray:
-        """Where each column starts when they are laid end to end, so that one interpolation serves them all."""
-        return np.asarray(np.cumsum(self.lengths + 1) - self.lengths - 1)
-
-    @cached_property
-    def chained_depths(self) -> FloatArray:
-        """The depths of all the columns, laid end to end, with a guard value at both ends of each."""
-        return np.concatenate(
-            [
-                offset + np.concatenate([[-0.25], result.depths if result else [], [length + 0.25]])
-                for offset, length, result in zip(self.offsets, self.lengths, self.results, strict=True)
+    def _table(self, time_index: int) -> FloatArray:
+        """Return every column's suction at depths that grow as squares, so that a look-up needs no search."""
+        table = self._latest.get(time_index)
+        if table is None:
+            shares = np.minimum(np.arange(_LEVELS + 2) / _LEVELS, 1) ** 2
+            rows = [
+                np.interp(length * shares, result.depths, result.suction[time_index])
+                if result
+                else 0 * shares
+                for length, result in zip(self.lengths, self.results, strict=True)
             ]
-        )
+            self._latest.clear()
+            table = self._latest[time_index] = np.concatenate(rows)
+        return table
 
-    def chained_suctions(self, time_index: int) -> FloatArray:
-        """The suctions at `chained_depths`."""
-        rows = [result.suction[time_index] if result else None for result in self.results]
-        return np.concatenate(
-            [
-                part
-                for row in rows
-                for part in ((row[:1], row, row[-1:]) if row is not None else (np.zeros(2),))
-            ]
-        )
+    def suction(self, time_index: int, column: np.ndarray, depth: FloatArray) -> FloatArray:
+        """Return the suction at depths in the columns of these indices."""
+        squared = np.clip(depth * (_LEVELS**2 / (self.lengths + 1e-12))[column], 0, _LEVELS**2)
+        level = np.floor(np.sqrt(squared))
+        table, index = self._table(time_index), column * (_LEVELS + 2) + level.astype(np.intp)
+        upper = table[index]
+        return np.asarray(upper + (table[index + 1] - upper) * ((squared - level * level) / (2 * level + 1)))
 
 
 @attrs.frozen(eq=False)
@@ -118,6 +118,8 @@ class ColumnWater:
         """Return the suction in kPa at each point."""
         verticals, slope = self.verticals, self.verticals.slope
         at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        if np.isnan(at).any() or np.isnan(level).any():
+            raise InputError("a point of the section must have numbers for x and y, got NaN")
         left = self._left_neighbour(at)
         share = np.clip((at - verticals.x[left]) / (verticals.x[left + 1] - verticals.x[left]), 0, 1)
         short, step = verticals.lengths[left], verticals.lengths[left + 1] - verticals.lengths[left]
@@ -127,9 +129,8 @@ class ColumnWater:
         reach = np.minimum(length, 2 * np.abs(step)) + 1e-12
         shift = step * np.maximum(1 - height / reach, 0)
         depth = length - height
-        chain, suctions = verticals.chained_depths, verticals.chained_suctions(self.time_index)
-        on_left = np.interp(verticals.offsets[left] + depth - share * shift, chain, suctions)
-        on_right = np.interp(verticals.offsets[left + 1] + depth + (1 - share) * shift, chain, suctions)
+        on_left = verticals.suction(self.time_index, left, depth - share * shift)
+        on_right = verticals.suction(self.time_index, left + 1, depth + (1 - share) * shift)
         below = slope.unit_weight_of_water * np.minimum(level - floor, 0)
         return scalar_or_array(on_left + share * (on_right - on_left) + below)
 

@@ -79,7 +79,7 @@ def draw_suction_history(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes"
         return flow.plot(ax)
     when = time_axis(ax, flow.times, flow.start, float(flow.times[-1]))
     shading = ax.contourf(when, flow.depths[order], flow.suction[:, order].T, **suction_colours(flow.suction))
-    ax.figure.colorbar(shading, ax=ax, label=SUCTION_LABEL)
+    ax.figure.colorbar(shading, ax=ax, label=SUCTION_LABEL, ticks=np.maximum(list(shading.levels), 0)[::2])
     ax.set(ylabel=DEPTH_LABEL, ylim=(flow.depths.max(), flow.depths.min()))
     ax.grid(False)
     return ax

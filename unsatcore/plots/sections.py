@@ -95,7 +95,12 @@ def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
     if not suction.max() > 0:
         return False
     shading = ax.contourf(x, y, suction, **suction_colours(suction))
-    ax.figure.colorbar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)), label=SUCTION_LABEL)
+    ax.figure.colorbar(
+        shading,
+        cax=ax.inset_axes((1.02, 0, 0.02, 1)),
+        label=SUCTION_LABEL,
+        ticks=np.maximum(list(shading.levels), 0)[::2],
+    )
     return True
 
 

@@ -75,8 +75,11 @@ def suction_colours(suction: FloatArray) -> dict[str, Any]:
     positive = suction[suction > 0]
     top = min(positive.max(), 2 * np.quantile(positive, 0.95)) if positive.size else 1.0
     shades = colors.LinearSegmentedColormap.from_list("suction", ["#a9d0ea", "#f6f1e3", "#e3c690", "#c39a5b"])
+    levels = np.array(ticker.MaxNLocator(10).tick_values(0, top))
+    # Soil that is just saturated lies at zero, to within the solver's tolerance, and must not look blotched.
+    levels[0] = -0.004 * levels[1]
     return {
-        "levels": ticker.MaxNLocator(10).tick_values(0, top),
+        "levels": levels,
         "cmap": shades.with_extremes(under="#86b7dc", over="#a67c42"),
         "extend": "both",
     }

@@ -1,13 +1,13 @@
 """What a stability method returns."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray, as_finite, plain, read_only
+from unsatcore.base.arrays import FloatArray, as_finite, as_texts, plain, read_only
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.plots import sections
@@ -29,10 +29,6 @@ def _surface(points: ArrayLike | None) -> FloatArray | None:
     return surface
 
 
-def _texts(texts: Sequence[str]) -> tuple[str, ...]:
-    return tuple(texts)
-
-
 @attrs.frozen(eq=False)
 class StabilityResult:
     """A factor of safety, with the slip surface as (n, 2) points and whatever else the method found."""
@@ -40,7 +36,7 @@ class StabilityResult:
     factor_of_safety: float = attrs.field(converter=_factor)
     surface: FloatArray | None = attrs.field(default=None, converter=_surface, repr=False)
     details: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
 
     def to_dict(self) -> dict[str, Any]:
         """Return this result as JSON can hold it."""

@@ -23,7 +23,6 @@ from unsatcore_flow.richards.layout import (
     HEAD,
     HELD,
     INTERVAL,
-    ITERATIONS,
     OPEN,
     PARCHED,
     PONDED,
@@ -288,5 +287,4 @@ def solve_stage(
             else 0
         )
         evaluate(heads, values, nodes, indices)
-        run[ITERATIONS] += 1
     return False

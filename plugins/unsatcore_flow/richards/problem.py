@@ -43,7 +43,6 @@ class Solution:
     crossed: FloatArray
     gained: FloatArray
     steps: int
-    iterations: int
 
     @property
     def balance_error(self) -> float:
@@ -139,7 +138,6 @@ class Problem:
             crossed,
             gained,
             int(run[slot.STEPS]),
-            int(run[slot.ITERATIONS]),
         )
 
     def _start(self, depths: FloatArray) -> tuple[FloatArray, np.ndarray, FloatArray]:

@@ -27,6 +27,10 @@ class Richards(uc.FlowSolver):
         description="relative error allowed in water totals and suction",
     )
 
+    def for_side_columns(self) -> "Richards":
+        """Interpolating between columns errs by more than five times the tolerance, so they need be no better."""
+        return attrs.evolve(self, tolerance=min(5 * self.tolerance, 0.1))
+
     def check(self, column: uc.Column, top: uc.Top, bottom: uc.Bottom, initial: uc.Initial) -> None:
         super().check(column, top, bottom, initial)
         for layer in column.layers:

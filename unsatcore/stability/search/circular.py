@@ -23,8 +23,8 @@ _MOST_STARTS = 10
 # Steps are shares of the distance between a circle's ends.
 _FIRST_STEP, _FINE_STEP, _LAST_STEP = 0.07, 0.012, 0.0015
 _HOPE = 1.1
-UNCHANGED = 0.015
-"""The share by which F of a start may change between pore waters before it is searched from afresh."""
+# The share by which F of a start may change between pore waters before it is searched from afresh.
+_UNCHANGED = 0.002
 _MOST_STEPS = 60
 _ANGLE_PER_STEP = 2.5
 _AROUND = np.array([[exit, entry] for exit in (0, -1, 1) for entry in (0, -1, 1)], dtype=float)
@@ -136,7 +136,7 @@ class CircleSearch:
         fresh = []
         for index in hopeful[_distinct(survey.circles[hopeful], 0.1)][:_MOST_STARTS].tolist():
             now = np.array([survey.factors[index], lowest])
-            if not (np.abs(now - self._followed.get(index, np.nan)) < UNCHANGED * now).all():
+            if not (np.abs(now - self._followed.get(index, np.nan)) < _UNCHANGED * now).all():
                 self._followed[index] = now
                 fresh.append(index)
         return survey.circles[fresh]

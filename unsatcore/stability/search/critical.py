@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from unsatcore.stability.search.circular import UNCHANGED, CircleSearch, Survey
+from unsatcore.stability.search.circular import CircleSearch, Survey
 from unsatcore.stability.search.family import Family, Found, Judge
 from unsatcore.stability.search.noncircular import FOLLOW_UP, STAGES, PolylineSearch, Stage
 
@@ -57,7 +57,7 @@ class Search:
             found += search.wedges(judge)
         signs = np.sort([start.factor for start in found])
         # While no circle or wedge has changed much since the last full search, its best polylines are followed.
-        alike = signs.shape == self._signs.shape and np.allclose(signs, self._signs, rtol=UNCHANGED)
+        alike = signs.shape == self._signs.shape and np.allclose(signs, self._signs, rtol=0.015)
         if alike and (followed := self._improved(judge, self._last_polylines, FOLLOW_UP)):
             self._last_polylines = followed
             return followed

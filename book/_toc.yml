@@ -1,0 +1,47 @@
+format: jb-book
+root: index
+parts:
+  - caption: Start
+    chapters:
+      - file: start/install
+      - file: start/first-report
+  - caption: Textbook
+    numbered: 1
+    chapters:
+      - file: textbook/retention
+      - file: textbook/fitting
+      - file: textbook/conductivity
+      - file: textbook/effective-stress
+      - file: textbook/steady-flow
+      - file: textbook/regimes
+      - file: textbook/transient-flow
+      - file: textbook/log-spiral
+      - file: textbook/variational
+      - file: textbook/slices
+      - file: textbook/comparison
+      - file: textbook/rain
+      - file: textbook/parametric-study
+      - file: textbook/reliability
+  - caption: Plugins
+    chapters:
+      - file: plugins/tutorial
+      - file: plugins/interfaces
+  - caption: Reference
+    chapters:
+      - file: reference/units
+      - file: reference/case-file
+      - file: reference/data-files
+      - file: reference/command-line
+      - file: reference/results
+      - file: reference/fitting
+      - file: reference/flow
+      - file: reference/slices
+      - file: reference/studies
+      - file: reference/models
+      - file: reference/soils
+      - file: reference/python
+      - file: reference/limits
+  - caption: Evidence
+    chapters:
+      - file: verification/verification
+      - file: references

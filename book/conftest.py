@@ -1,0 +1,23 @@
+"""Set the stage for the notebooks, which strict nbval runs as tests."""
+
+import os
+
+import pytest
+
+import unsatcore as uc
+
+# Notebooks need the inline backend, or their figures become warnings.
+os.environ.pop("MPLBACKEND", None)
+
+
+def pytest_runtest_setup(item):
+    """Compile the Richards solver and find the fonts first, so that no cell prints the notice of either."""
+    if not item.config.stash.setdefault(WARM, False):
+        import matplotlib.font_manager  # noqa: F401
+
+        column = uc.Column([(uc.preset("loam").soil(), 1.0)])
+        uc.FlowSolver.create("richards").solve(column, top=uc.Flux(0), times=[1])
+        item.config.stash[WARM] = True
+
+
+WARM = pytest.StashKey[bool]()

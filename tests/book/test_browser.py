@@ -1,0 +1,85 @@
+"""Open the site and a report in a real browser that cannot reach any network."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import unsatcore as uc
+from builders import case
+
+BOOK = Path(__file__).parents[2] / "book"
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+PROBE = """<script>onload = () => document.body.dataset.seen = [
+    [...document.images].filter(image => image.naturalWidth).length, document.images.length,
+    document.documentElement.scrollWidth > innerWidth, document.body.innerText.split("\\n")[0]].join("|")</script>"""
+
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
+
+
+def rendered(page, profile):
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]
+    flags += [
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={profile}",
+        "--virtual-time-budget=20000",
+    ]
+    # Chromium does not start as root with its sandbox on.
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    finished = subprocess.run(
+        [BROWSER, *flags, "--dump-dom", page.as_uri()],
+        capture_output=True,
+        encoding="utf-8",
+        check=True,
+        timeout=180,
+    )
+    return finished.stdout
+
+
+def test_a_report_shows_its_pictures_and_runs_no_title(tmp_path):
+    title = "<script>document.body.remove()</script>"
+    report = uc.write_results(uc.run(case(title=title, stability__0__method="bishop")), tmp_path)[
+        "report.html"
+    ]
+    report.write_text(report.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
+    shown, total, too_wide, heading = re.search(r'data-seen="(.*?)"', rendered(report, tmp_path / "profile"))[
+        1
+    ].split("|")
+    assert (shown, too_wide) == (total, "false")
+    assert int(total) >= 5
+    assert "document.body.remove()" in heading
+
+
+def test_the_site_typesets_its_formulas_offline(tmp_path):
+    source = shutil.copytree(BOOK, tmp_path / "book", ignore=shutil.ignore_patterns("_build"))
+    settings = source / "_config.yml"
+    settings.write_text(settings.read_text().replace("execute_notebooks: force", 'execute_notebooks: "off"'))
+    build = [
+        sys.executable,
+        "-c",
+        "from jupyter_book.cli.main import main; main()",
+        "build",
+        "-W",
+        "-q",
+        source,
+    ]
+    subprocess.run(build, check=True, capture_output=True)
+    site = source / "_build" / "html"
+    page = rendered(site / "textbook" / "retention.html", tmp_path / "profile")
+    assert page.count("<mjx-container") > 20
+    assert "<mjx-merror" not in page
+    assert not re.search(r'<(script|link)[^>]+(src|href)="https?:', page)
+    assert all(
+        name in (site / "reference" / "models.html").read_text(encoding="utf-8")
+        for name in uc.SWCC.available()
+    )
