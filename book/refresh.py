@@ -19,7 +19,8 @@ KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 def refresh(path, figures):
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, kernel_name="python3", resources=resources, record_timing=False).execute()
+    options = {"kernel_name": "python3", "record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=resources, **options).execute()
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     images = [output.data.pop("image/png") for output in outputs if "image/png" in output.get("data", {})]
