@@ -35,7 +35,7 @@ def signature(name, function):
     shown = [
         one.replace(
             annotation=one.empty,
-            default=... if one.default is attrs.NOTHING or callable(one.default) else one.default,
+            default=... if one.default is attrs.NOTHING else one.default,
         )
         for one in parameters
         if one.name not in ("self", "cls")

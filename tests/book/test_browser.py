@@ -73,7 +73,8 @@ def test_the_site_typesets_its_formulas_offline(tmp_path):
         "-q",
         source,
     ]
-    subprocess.run(build, check=True, capture_output=True)
+    finished = subprocess.run(build, capture_output=True, encoding="utf-8", errors="replace")
+    assert finished.returncode == 0, finished.stderr
     site = source / "_build" / "html"
     page = rendered(site / "textbook" / "retention.html", tmp_path / "profile")
     assert page.count("<mjx-container") > 20

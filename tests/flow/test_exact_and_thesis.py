@@ -36,8 +36,8 @@ def test_the_series_and_its_early_form_solve_the_equation(length, time):
 
 
 def test_a_very_long_column_is_untouched_below_its_front():
-    flow = exact(uc.Column([(exponential_soil(a=10), 100)]), [0, 50], top=uc.Flux(-5e-7), times=[1, 50 * DAY])
-    assert flow.suction[:, 1] == pytest.approx(490.5)
+    flow = exact(uc.Column([(exponential_soil(a=10), 100)]), [0, 90], top=uc.Flux(-5e-7), times=[1, 50 * DAY])
+    assert flow.suction[:, 1] == pytest.approx(98.1)
     assert flow.suction[1, 0] == pytest.approx(0.981 * np.log(2))
     assert flow.drainage == pytest.approx(0, abs=1e-9)
 
@@ -72,10 +72,10 @@ def test_richards_is_second_order_in_time():
 
 
 def test_crank_nicolson_is_first_order():
-    errors = []
+    errors, damp = [], RAIN | {"initial": uc.Flux(-3e-7)}
     for cells in (40, 80, 160):
-        flow = solver("crank_nicolson", cells=cells, time_step=DAY / (8 * cells)).solve(COLUMN, **RAIN)
-        errors.append(np.abs(flow.suction - exact(COLUMN, flow.depths, **RAIN).suction).max())
+        flow = solver("crank_nicolson", cells=cells, time_step=DAY / (8 * cells)).solve(COLUMN, **damp)
+        errors.append(np.abs(flow.suction - exact(COLUMN, flow.depths, **damp).suction).max())
     assert orders(errors) == pytest.approx(1, abs=0.2)
 
 

@@ -109,3 +109,4 @@ def _draw_trials(result: Result, series: Series, figure: "Figure") -> None:
     assert result.case.slope is not None
     ax = result.case.slope.plot(figure.subplots())
     slices.draw_trials(series.lowest, ax)
+    series.lowest.plot(ax, color="black")
