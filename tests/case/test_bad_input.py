@@ -161,3 +161,51 @@ def test_no_convergence_is_status_3_and_writes_nothing(tmp_path, command, regist
     path = write_case(tmp_path, case(stability__0__method="lost"))
     status, _, complaint = command("run", path)
     assert (status, "no answer" in complaint, list(tmp_path.iterdir())) == (3, True, [path])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"soils__silt__ks": 10}, "bare ks is in m/s"),
+        ({"soils__silt__unit_weight": 1.9}, "kN/m³"),
+        ({"soils__silt__friction_angle": 0.52}, "radians"),
+        ({"flow": RICHARDS | {"times": [6, 24]}}, "only 24 s"),
+    ],
+)
+def test_a_likely_slip_of_units_gives_a_warning(changes, words):
+    assert uc.read_case(case()).warnings == []
+    (warning,) = uc.read_case(case(**changes)).warnings
+    assert words in warning
+
+
+def test_a_fit_whose_conductivity_collapses_gives_a_warning(tmp_path):
+    rows = "".join(f"{psi},{0.4 / (1 + (psi / 30) ** 1.01)}\n" for psi in (1, 3, 10, 30, 100, 300, 1000))
+    (tmp_path / "lab.csv").write_text("suction (kPa),theta\n" + rows)
+    soil = {
+        "soils__silt__swcc": {"model": "brutsaert", "data": "lab.csv"},
+        "soils__silt__theta_s": 0.4,
+        "soils__silt__theta_r": 0,
+    }
+    assert "cannot show such a collapse" in uc.read_case(write_case(tmp_path, case(**soil))).warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("returned", "words"), [({"times": [1000]}, "exactly the 2 times"), ({"depths": [0, 3]}, "from 0 to 6 m")]
+)
+def test_a_solver_must_return_what_was_asked_for(register, returned, words):
+    @register
+    class Careless(uc.FlowSolver):
+        name = "careless"
+
+        def solve(self, column, *, top, bottom, initial, times):
+            axes = {"times": times, "depths": [0, column.thickness]} | returned
+            return uc.FlowResult(column=column, suction=[[1, 0]] * len(axes["times"]), **axes)
+
+    with pytest.raises(uc.InputError, match=words):
+        uc.run(case(flow__solver="careless", flow__times=[1000, 2000]))
+
+
+@pytest.mark.parametrize("name", uc.StabilityMethod.available())
+def test_what_is_no_pore_water_is_told_what_would_be(name):
+    with pytest.raises(uc.InputError, match="static_water"):
+        uc.StabilityMethod.create(name).analyse(uc.read_case(case()).slope, uc.Hydrostatic())

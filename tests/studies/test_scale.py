@@ -123,3 +123,30 @@ def test_one_seed_gives_one_result_whatever_the_workers(tmp_path):
     assert (tmp_path / "1" / "results.csv").read_bytes() == (tmp_path / "2" / "results.csv").read_bytes()
     other = uc.reliability(table, table["uncertainty"] | {"seed": 4}, workers=1)
     assert other.overall[0]["mean"] != one.overall[0]["mean"]
+
+
+SCRIPT = """
+import attrs, unsatcore as uc
+
+def helper():
+    return {value}
+
+@uc.register
+@attrs.frozen
+class Constant(uc.StabilityMethod):
+    name = "steepness"
+
+    def analyse(self, slope, water):
+        return uc.StabilityResult(helper())
+
+result = uc.sweep({case!r}, out={out!r}, workers=1)
+print(result.values()[0], len(result.warnings))
+"""
+
+
+def test_a_plugins_study_resumes_in_another_process_until_its_code_changes(tmp_path):
+    scripts = [SCRIPT.format(value=value, case=HEIGHTS, out=str(tmp_path)) for value in (1.5, 1.5, 2.5)]
+    printed = [
+        subprocess.check_output([sys.executable, "-c", script], text=True).split() for script in scripts
+    ]
+    assert printed == [["1.5", "0"], ["1.5", "0"], ["2.5", "1"]]

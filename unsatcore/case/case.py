@@ -11,6 +11,7 @@ from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER, heads_weighing
+from unsatcore.case.doubts import doubts_about
 from unsatcore.case.flow import FlowSetup, read_flow
 from unsatcore.case.geometry import crack_poisson_ratio, read_column, read_crack, read_slope
 from unsatcore.case.memo import Memo
@@ -67,22 +68,7 @@ class Case:
     @property
     def warnings(self) -> list[str]:
         """What a reader should know about the inputs, before anything is solved."""
-        found = [
-            f"Soil {name}: {text}"
-            for name, soil in self.soils.items()
-            if soil.fitted
-            for text in soil.fitted.warnings
-        ]
-        found += self.slope.warnings if self.slope else []
-        found += self.flow.warnings if self.flow else []
-        if self.slope and self.flow and self.slope.water_table is None:
-            found.append(
-                f"The slope has no water table, so flow reaches down to the base at y = {self.slope.base:g} m, "
-                "and the bottom condition holds there."
-            )
-        elif self.slope and self.flow and self.flow.bottom != WATER_TABLE:
-            found.append("The bottom condition holds at the water table, in place of zero pressure there.")
-        return found
+        return list(doubts_about(self))
 
     def _repr_html_(self) -> str:
         rows = [("soils", ", ".join(self.soils)), ("flow", self.flow.solver.label if self.flow else "none")]

@@ -1,6 +1,7 @@
 """Read the flow of a case."""
 
 import math
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from functools import partial
@@ -141,6 +142,8 @@ def _read_times(table: Mapping[str, Any], top: Top) -> tuple[float, ...]:
 
 def _seconds(time: Any, top: Top, key: str) -> Any:
     """Count a date from the start of the record, and leave any other time as it is."""
+    if isinstance(time, str) and re.match(r"\d{4}-\d\d-\d\d", time):
+        raise InputError(f"write a date without quotes, as in 2021-03-01T12:00:00, got {time!r}", key)
     if not isinstance(time, date):
         return time
     moment = time if isinstance(time, datetime) else datetime(time.year, time.month, time.day)

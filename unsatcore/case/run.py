@@ -77,7 +77,7 @@ def _solve_water(case: Case) -> tuple[FlowResult | None, Sequence[PoreWater], Se
         return _as_reported(solved.crest, case.flow), solved.waters, solved.warnings
     assert case.column is not None
     with under_key("flow"):
-        flow = case.flow.solver.solve(
+        flow = case.flow.solver.checked_solve(
             attrs.evolve(case.column, report_depths=case.flow.depths), **case.flow.conditions
         )
     return _as_reported(flow, case.flow), (), flow.warnings

@@ -144,3 +144,10 @@ class SlopeFlow:
     def times(self) -> FloatArray:
         """The times of the waters, in s."""
         return self.crest.times
+
+    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
+        """Draw the profiles under the crest. `slope.plot(water=...)` shades one of the waters."""
+        return self.crest.plot(ax, **options)
+
+    def _repr_html_(self) -> str:
+        return self.crest._repr_html_()

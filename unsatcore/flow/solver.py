@@ -16,8 +16,9 @@ from unsatcore.base.parameters import ParameterSpec
 from unsatcore.base.progress import report_progress
 from unsatcore.flow.column import Column
 from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Initial, Top
-from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.result import WATER_TOTALS, FlowResult, SlopeFlow
 from unsatcore.flow.verticals import ColumnWater, Verticals, column_at, floor_line, place_columns
+from unsatcore.flow.weather import Sky, Weather
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.soil import Soil
@@ -99,6 +100,33 @@ class FlowSolver(Model):
             raise InputError("must be a list of increasing times, none of them negative", "times")
         return seconds
 
+    def checked_solve(self, column: Column, **conditions: Any) -> FlowResult:
+        """Call `solve`, and refuse a result that is not what was asked for."""
+        result, asked = self.solve(column, **conditions), as_finite(conditions["times"], "times", "s").ravel()
+        if not isinstance(result, FlowResult):
+            raise InputError(f"the {self.label} solver must return a uc.FlowResult, got {result!r}")
+        is_steady = self.is_steady is not False and result.times.tolist() == [0]
+        if not is_steady and not (
+            result.times.shape == asked.shape and np.allclose(result.times, asked, rtol=1e-9)
+        ):
+            raise InputError(
+                f"the {self.label} solver must return exactly the {asked.size} times that were asked for"
+            )
+        ends = result.depths[[0, -1]] - column.boundaries[[0, -1]]
+        if np.abs(ends).max() > 1e-6 * column.thickness or (np.diff(result.depths) < 0).any():
+            raise InputError(
+                f"the {self.label} solver must return depths that increase from 0 to {column.thickness:g} m"
+            )
+        changed = np.ptp(result.suction, axis=0).max() > 1 and isinstance(conditions["top"], Sky | Weather)
+        if (
+            changed
+            and result.balance_error == 0
+            and not any(getattr(result, name).any() for name in WATER_TOTALS)
+        ):
+            unreported = f"The {self.label} solver gave no water totals, so those shown as zero are unknown."
+            return attrs.evolve(result, warnings=(*result.warnings, unreported))
+        return result
+
     def solve_slope(
         self,
         slope: Slope,
@@ -120,7 +148,7 @@ class FlowSolver(Model):
         crest_column = self.crest_column(slope, coupling, depths)
         conditions: dict[str, Any] = {"top": top, "bottom": bottom, "initial": initial, "times": times}
         if coupling == "crest":
-            crest = self.solve(crest_column, **conditions)
+            crest = self.checked_solve(crest_column, **conditions)
             return SlopeFlow(crest=crest, waters=_by_height(slope, crest), warnings=crest.warnings)
         placed = place_columns(slope, COLUMN_COUNT.read(columns, "columns"))
         others = dict.fromkeys(
@@ -129,7 +157,9 @@ class FlowSolver(Model):
         solved = {}
         for done, column in enumerate([crest_column, *others]):
             report_progress("Columns", done, len(others) + 1)
-            solved[column.layers] = (self.for_side_columns() if done else self).solve(column, **conditions)
+            solved[column.layers] = (self.for_side_columns() if done else self).checked_solve(
+                column, **conditions
+            )
         report_progress("Columns", 1, 1)
         crest = solved[crest_column.layers]
         results = [solved[column.layers] if column else None for _, column in placed]

@@ -32,7 +32,7 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
             ax.fill_between(x, bottom, top, color=colour, linewidth=0)
         ax.plot(x, bottom, color=GREY, linewidth=0.7)
         if len(slope.layers) > 1:
-            _name_layer(ax, layer.soil.name, x, top, bottom)
+            _name_layer(ax, layer.soil.name, slope, x, top, np.maximum(bottom, top - 0.4 * slope.height))
     ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
     if slope.water_table is not None:
         depth = np.stack(
@@ -52,10 +52,22 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
     return ax
 
 
-def _name_layer(ax: "Axes", name: str, x: FloatArray, top: FloatArray, bottom: FloatArray) -> None:
+def _name_layer(
+    ax: "Axes", name: str, slope: "Slope", x: FloatArray, top: FloatArray, bottom: FloatArray
+) -> None:
+    """Write the name near the faces, which every view of the section shows, or else wherever the layer is."""
     inner = np.linspace(x[0], x[-1], 41)[4:-4]
+    inner = inner[
+        np.argsort(
+            np.abs(
+                inner
+                - slope.crest[0]
+                - 0.6 * slope.height * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
+            )
+        )
+    ]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
-    at = int(np.argmax(np.round(upper - lower, 6)))
+    at = int(np.argmax(upper - lower >= 0.6 * (upper - lower).max()))
     if upper[at] > lower[at]:
         middle = (upper[at] + lower[at]) / 2
         ax.text(inner[at], middle, as_text(name), ha="center", va="center", fontsize=8, clip_on=True)

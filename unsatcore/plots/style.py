@@ -1,10 +1,11 @@
 """The one figure style of plots, reports and the book."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,8 +51,10 @@ def use_plot_style() -> None:
 
 def axes_or_new(ax: "Axes | None") -> "Axes":
     """Return `ax`, or the axes of a new figure."""
+    if hasattr(ax, "get_figure"):
+        return cast("Axes", ax)
     if ax is not None:
-        return ax
+        raise InputError(f"must be a matplotlib Axes, got {type(ax).__name__}", "ax")
     from matplotlib import pyplot
 
     return pyplot.subplots()[1]

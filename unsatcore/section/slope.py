@@ -195,6 +195,12 @@ class Slope:
         """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied."""
         if self.ru:
             return self.ru * self.overburden(x, y)
+        if not callable(getattr(water, "suction", None)):
+            raise InputError(
+                "must be slope.static_water(), or one of the `waters` that a solver's solve_slope gives, "
+                f"got {type(water).__name__}",
+                "water",
+            )
         at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         suction = np.broadcast_to(np.asarray(water.suction(at, level), dtype=float), at.shape)
         if self.max_suction is not None:

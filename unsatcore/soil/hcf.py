@@ -48,6 +48,8 @@ class HCF(Model):
 
     def relative_conductivity(self, suction: ArrayLike, curve: SWCC | None = None) -> Numbers:
         """Return kr, which is 1 at and below the water table."""
+        if not isinstance(curve, SWCC | None):
+            raise InputError(f"must be a retention curve, after the suctions, got {curve!r}", "curve")
         if curve is not None:
             self.check_curve(curve)
         elif self.uses_curve:

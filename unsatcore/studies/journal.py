@@ -6,9 +6,10 @@ The journal is JSON lines: a header, then `[index, record]` for each point in th
 import hashlib
 import json
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 import attrs
@@ -43,14 +44,33 @@ def named_files(source: CaseSource) -> list[Path]:
     return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113 - it does not raise for a long title
 
 
-def _code(function: Any) -> Any:
-    code = getattr(function, "__code__", function)
-    if not isinstance(code, CodeType):
+def _code(item: Any, namespace: Mapping[str, Any], seen: set[int]) -> Any:
+    """Describe code, with the functions and numbers of its module that it reaches."""
+    if isinstance(item, float | int | str):
+        return repr(item)
+    if isinstance(item, FunctionType) and item.__globals__ is namespace:
+        item = item.__code__
+    if not isinstance(item, CodeType) or id(item) in seen:
         return None
-    constants = [
-        _code(item) or (repr(item) if isinstance(item, float | int | str) else "") for item in code.co_consts
+    seen.add(id(item))
+    reached = [*item.co_consts, *(namespace.get(name) for name in item.co_names)]
+    return [item.co_code.hex(), item.co_names, [_code(part, namespace, seen) for part in reached]]
+
+
+def _definition(model: type) -> list[Any]:
+    """Describe a class by its own methods, as a notebook holds them, and by the files of its package."""
+    # The methods that attrs writes differ from one process to the next.
+    methods = [
+        member
+        for name, member in vars(model).items()
+        if isinstance(member, FunctionType) and not name.startswith("__")
     ]
-    return [code.co_code.hex(), code.co_names, constants]
+    described = [_code(method, method.__globals__, set()) for method in methods]
+    package = sys.modules.get(model.__module__.partition(".")[0])
+    files = [
+        file for folder in getattr(package, "__path__", []) for file in sorted(Path(folder).rglob("*.py"))
+    ]
+    return [described, [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]]
 
 
 def fingerprint(kind: str, source: CaseSource) -> str:
@@ -62,7 +82,7 @@ def fingerprint(kind: str, source: CaseSource) -> str:
     ]
     names = set(_texts(table))
     code = [
-        [_code(member) for member in vars(entry.model).values() if _code(member)]
+        _definition(entry.model)
         for known in installed().entries.values()
         for name, entry in known.items()
         if name in names and not entry.is_built_in

@@ -190,7 +190,7 @@ class Problem:
             suction = -nodes[slot.HEAD, :-1][node] * self.column.unit_weight_of_water
             if condition.flux * outward > 0 and (suction > uc.OVEN_DRY or filled[node] < 1e-6):
                 return uc.InputError(
-                    f"the soil cannot supply this forced flux: it has dried out {when}. Lower the "
+                    f"the soil cannot supply this forced flux (positive is upward): it has dried out {when}. Lower the "
                     "flux, or give the top as evaporation",
                     key,
                 )
