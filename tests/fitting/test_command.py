@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import tomllib
 
 import numpy as np
@@ -71,6 +72,17 @@ def test_the_printed_block_reproduces_the_fit(command, table):
     folder = path.with_name("lab 1.5 m-fit")
     assert [row["model"] for row in rows_of(folder / "fits.csv")] == ["mualem", "kosugi"]
     assert (folder / "report.html").read_text(encoding="utf-8").count("data:image/png") == 2
+
+
+def test_the_block_ends_with_what_the_fit_does_not_give(command, table, lab):
+    def blanks(*flags):
+        out = command("fit", lab, "--model", "mualem", *flags)[1]
+        return re.findall(r"^# (\w+) = .*\.\.\.", out[out.index("\ntheta_r = ") :], re.M)
+
+    strength = ["unit_weight", "cohesion", "friction_angle"]
+    assert blanks() == ["hcf", "ks", *strength]
+    k = table("k.csv", "suction (kPa),K (m/s)", PSI[:10], mualem_k(PSI[:10]))
+    assert blanks("--conductivity", k) == strength
 
 
 def test_a_bad_sample_does_not_stop_the_rest(fitted, table, tmp_path):

@@ -10,9 +10,10 @@ from typing import Any
 import attrs
 
 from unsatcore.base.arrays import plain
-from unsatcore.base.display import value_label
+from unsatcore.base.display import unit_label, value_label
 from unsatcore.base.errors import UnsatError
 from unsatcore.base.model import Model
+from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.base.registry import plugin_problems
 from unsatcore.base.version import version
 from unsatcore.files.output import csv_text
@@ -20,6 +21,7 @@ from unsatcore.fitting.diagnosis import LIKE_SATURATIONS
 from unsatcore.fitting.fit import Fit
 from unsatcore.fitting.problem import HCF_PREFIX
 from unsatcore.fitting.ranking import Ranking
+from unsatcore.soil.soil import Soil
 
 FORMAT = 1
 SATURATIONS = (
@@ -165,6 +167,16 @@ def _comments(text: str) -> list[str]:
     return textwrap.wrap(printable, 100, initial_indent="# ", subsequent_indent="#   ")
 
 
+def _blanks(*names: str) -> list[str]:
+    """Return a commented line for each of these properties. None has a value, which might be taken as fitted."""
+    fields = fields_of(Soil)
+    return [
+        f"# {name} = ...  # {spec.description} ({unit_label(spec.unit)})"
+        for name in names
+        if (spec := spec_of(fields[name]))
+    ]
+
+
 def _soil_block(key: str, sample: FittedSample, fit: Fit) -> str:
     kind = "  # a degree of saturation" if sample.is_saturation else ""
     lines = [
@@ -179,6 +191,13 @@ def _soil_block(key: str, sample: FittedSample, fit: Fit) -> str:
     ]
     if hcf := fit.hcf:
         lines += [f"hcf = {_inline(hcf)}", f"ks = {_toml(fit.ks)}"]
+    else:
+        lines += [
+            "# For flow, add:",
+            '# hcf = { model = "..." }  # one that `unsatcore models` lists',
+            *_blanks("ks"),
+        ]
+    lines += ["# For stability, add:", *_blanks("unit_weight", "cohesion", "friction_angle")]
     return "\n".join(lines) + "\n"
 
 

@@ -10,7 +10,7 @@ from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, fields_of, spec_of
 from unsatcore.cli import terminal
 from unsatcore.cli.fit_files import Fitting, Reading
-from unsatcore.cli.terminal import JsonOption, OutOption, say
+from unsatcore.cli.terminal import OutOption, say
 from unsatcore.files.options import ConductivityOptions, RetentionOptions, describe_options
 from unsatcore.files.output import json_text, write_outputs
 from unsatcore.fitting.ranking import Ranking
@@ -55,7 +55,9 @@ def fit(
         str | None, _flag("NUMBER", "Turns degrees of saturation into water contents.")
     ] = None,
     out: OutOption = None,
-    as_json: JsonOption = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the result as JSON, and write files only with --out.")
+    ] = False,
     suction_unit: Annotated[str | None, _reader_flag("suction_unit", "UNIT")] = None,
     suction_column: Annotated[str | None, _reader_flag("suction_column", "COLUMN")] = None,
     suction_sign: Annotated[str | None, _reader_flag("suction_sign")] = None,
