@@ -315,3 +315,18 @@ def test_zero_conductivity_is_skipped_with_a_warning(saved):
     data = uc.read_conductivity(saved(table("h (kPa),K (m/s)", SUCTION, changed(CONDUCTIVITY, 5, 0))))
     assert data.suction.size == 5
     assert "line 7" in data.warnings[0]
+
+
+def test_a_doubled_sign_before_a_thousands_mark_is_no_number(tmp_path):
+    path = tmp_path / "lab.csv"
+    path.write_text("suction (kPa)\ttheta\n1.5\t0.4\n10\t0.3\n--1,234\t0.2\n5000\t0.1\n")
+    with pytest.raises(uc.InputError, match=r"line 4.*is not a number"):
+        uc.read_retention(path)
+
+
+def test_a_title_that_names_another_unit_of_conductivity_gives_a_warning(tmp_path):
+    path = tmp_path / "k.csv"
+    path.write_text("# Made-up conductivity (cm/d)\nsuction (kPa),K\n1,0.5\n10,0.02\n100,0.001\n")
+    assert not uc.read_conductivity(path, conductivity_unit="cm/d").warnings
+    (warning,) = uc.read_conductivity(path, conductivity_unit="cm/s").warnings
+    assert "is read in cm/s, but the file says" in warning

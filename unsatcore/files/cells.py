@@ -123,7 +123,7 @@ def read_numbers(cells: Sequence[str], mark: str, *, stated: bool, missing: Iter
             faults[row] = f"{cell!r} is not in {first_unit}, as the cells above it are"
         else:
             values[row] = number
-    either = min((cell for cell in spelled if _EITHER.fullmatch(cell.lstrip("-"))), default="")
+    either = min((cell for cell in spelled if _EITHER.fullmatch(cell.removeprefix("-"))), default="")
     note = f"{either} is read as {read[either][0]:g}" if either and mark and mark not in either else ""
     return Readings(values, faults, first_unit, note)
 

@@ -48,6 +48,7 @@ def read_conductivity_samples(
                 table.header(columns[1]), chosen.conductivity_unit, (RATE,), "conductivity_unit", _ALLOWED
             ),
         )
+        table.doubt_unit(columns[1], units[1], headers.CONDUCTIVITY, (RATE,))
         table.notes.append(f"conductivity from {table.label(columns[1])}, in {units[1].name}")
         read = partial(_read_sample, columns=columns, units=units, sign=chosen.suction_sign)
         return read_each(table, group_rows(table, keys, file.stem), read, grouped=bool(keys))
