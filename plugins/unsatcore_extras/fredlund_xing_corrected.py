@@ -60,12 +60,10 @@ class FredlundXingCorrected(uc.SWCC):
 
     def curvature_formula(self, suction: FloatArray) -> FloatArray:
         curve = self._uncorrected()
-        mixed = 2 * curve.slope_formula(suction) - curve.saturation_formula(suction) / (
-            self.residual_suction + suction
-        )
-        return self._correction_slope(suction) * mixed + self._correction(suction) * curve.curvature_formula(
-            suction
-        )
+        shifted = self.residual_suction + suction
+        mixed = 2 * curve.slope_formula(suction) - curve.saturation_formula(suction) / shifted
+        of_correction = self._correction_slope(suction) * mixed
+        return of_correction + self._correction(suction) * curve.curvature_formula(suction)
 
     def wet_exponent(self) -> float:
         return min(self.n, 1.0)

@@ -105,10 +105,8 @@ class Gauge:
 
     def _depth_or_total(self, values: FloatArray, *, named_total: bool) -> str:
         """Hold the header against the readings, since a total read as depths multiplies the rain."""
-        header, ask = (
-            self.table.headers[self.column],
-            f"Give total or depth with {both_forms(f'{self.what}_kind')}",
-        )
+        header = self.table.headers[self.column]
+        ask = f"Give total or depth with {both_forms(f'{self.what}_kind')}"
         changes = np.diff(values)
         rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
         if named_total:

@@ -110,7 +110,7 @@ def read_header(text: str) -> Header:
     folded = normal(_CAMEL.sub(" ", text[:200])).replace("ϑ", "θ")
     folded = re.sub(r"\((\w+)\) ?(?:per |/ ?)(\w+)$", r"(\1/\2)", folded)
     plain = "".join(char for char in unicodedata.normalize("NFD", folded) if not unicodedata.combining(char))
-    bracketed = [parse_unit(part) or _last_unit(part) for part in _BRACKETS.findall(folded)]
+    bracketed = [parse_unit(part) or _unit_among_commas(part) for part in _BRACKETS.findall(folded)]
     # A unit in brackets is no part of the name: "(h)" is not a head, nor "(mm)" a month.
     name = _BRACKETS.sub(lambda part: " " if parse_unit(part[1]) else part[0], plain)
     words = frozenset(re.findall(r"[^\W\d]+", name))
@@ -122,7 +122,7 @@ def read_header(text: str) -> Header:
     return Header(text, folded, words, tuple(units))
 
 
-def _last_unit(text: str) -> Unit | None:
+def _unit_among_commas(text: str) -> Unit | None:
     return next(filter(None, map(parse_unit, text.split(","))), None) if "," in text else None
 
 
@@ -140,6 +140,14 @@ def _trailing_unit(name: str) -> Unit | None:
     return None
 
 
+def contradiction(header: Header, stated: str, given: str, key: str) -> InputError:
+    """Return the error for an option that says otherwise than the header."""
+    return InputError(
+        f"the header {header.text!r} says {stated}, but {given} was given with {both_forms(key)}. "
+        "Leave the option out, or mend the header"
+    )
+
+
 def settle_unit(header: Header, given: str | None, kinds: tuple[str, ...], key: str, allowed: str) -> Unit:
     """Return a column's unit from its header or an option. The two must agree, and one must be there."""
     stated = header.unit(*kinds)
@@ -149,10 +157,7 @@ def settle_unit(header: Header, given: str | None, kinds: tuple[str, ...], key: 
     if stated and chosen and stated.log_base and stated is not PF and not chosen.log_base:
         chosen = attrs.evolve(chosen, log_base=stated.log_base)
     if stated and chosen and not _agree(stated, chosen):
-        raise InputError(
-            f"the header {header.text!r} says {stated.name}, but {given} was given with {both_forms(key)}. "
-            "Leave the option out, or mend the header"
-        )
+        raise contradiction(header, stated.name, str(given), key)
     unit, what = stated or chosen, key.removesuffix("_unit")
     if unit is None:
         where = f" in the header {header.text!r}" if header.text else ""

@@ -61,11 +61,8 @@ def find_layout(grid: Grid) -> Layout:
             if not comments[row] or any(map(is_unit, above[row][:2]))
         ]
         headers = _with_units(_with_line_above(headers, above[top - 1] if top else []), under, places)
-        if len(headers) == width - 1 and [row[0] for row in grid.rows[first : first + 3] if row] == [
-            "1",
-            "2",
-            "3",
-        ]:
+        leading = [row[0] for row in grid.rows[first : first + 3] if row]
+        if len(headers) == width - 1 and leading == ["1", "2", "3"]:
             headers.insert(0, "")  # R names no column of row numbers.
     remarks = [" ".join(row).strip() for row in grid.rows[: first if top is None else top]]
     remarks += [" ".join(row).strip() for row in grid.rows[start if top is None else top + 1 : start]]

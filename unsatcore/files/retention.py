@@ -13,7 +13,7 @@ from unsatcore.files.options import RetentionOptions, build_options
 from unsatcore.files.samples import By, Sample, group_rows, grouping_columns, read_each
 from unsatcore.files.spelling import Unit
 from unsatcore.files.suction import Partner, choose_columns, read_suction, suction_unit
-from unsatcore.files.table import FilePath, Table, as_path, listed, read_table
+from unsatcore.files.table import FilePath, Table, as_path, read_table
 from unsatcore.files.water import WaterColumn, settle_water, water_by_values, water_rank
 
 _HYPROP_SHEET = "Evaluation-Retention"
@@ -57,8 +57,7 @@ def _note_other_columns(table: Table, used: list[int], weights: list[int]) -> No
     if weights and weights[0] in used:
         raise InputError(f"{table.label(weights[0])} is in use for something else", "weight_column")
     table.notes += [f"weights from {table.label(column)}" for column in weights]
-    unused = [table.label(column) for column in table.filled if column not in used + weights]
-    table.notes += [f"not used: {listed(unused)}"] if unused else []
+    table.note_unused(used + weights)
 
 
 def _read_sample(

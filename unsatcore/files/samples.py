@@ -1,6 +1,7 @@
 """Divide a laboratory table into samples, and keep each one's complete rows."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -43,7 +44,8 @@ class Sample:
             where = self.table.where(self.rows[unwanted])
             text = f"{counted(int(unwanted.sum()), 'row')} skipped for {reason} ({where})"
             self._skipped.append(text)
-            self.warnings += [text] if warn else []
+            if warn:
+                self.warnings.append(text)
             self.rows = self.rows[~unwanted]
         if not self.rows.size:
             raise InputError(f"no row is left to use: {'; '.join(self._skipped)}")
@@ -97,22 +99,13 @@ def group_rows(table: Table, columns: Sequence[int], whole: str) -> dict[str, Ro
 def _names(table: Table, column: int) -> Sequence[str]:
     """Return a column of names. One written only in a sample's first row, as merged cells are, is carried down."""
     cells = table.columns[column]
-    written = [cell for cell in cells if cell]
-    if (
-        len(written) == len(cells)
-        or not cells[0]
-        or any(map(str.__eq__, filter(None, cells), _followers(cells)))
-    ):
+    if all(cells) or not cells[0] or any(cell and cell == below for cell, below in pairwise(cells)):
         return cells
     table.notes.append(f"each name in {table.label(column)} holds for the rows down to the next")
     names = [cells[0]]
     for cell in cells[1:]:
         names.append(cell or names[-1])
     return names
-
-
-def _followers(cells: Sequence[str]) -> list[str]:
-    return [below for cell, below in zip(cells, [*cells[1:], ""], strict=True) if cell]
 
 
 def _warn_of_samples(table: Table) -> None:

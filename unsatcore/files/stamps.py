@@ -11,7 +11,7 @@ from unsatcore.base.errors import InputError
 from unsatcore.files import headers
 from unsatcore.files.cells import TIMED
 from unsatcore.files.dates import DAY, StampError, read_clocks, read_dates
-from unsatcore.files.headers import CALENDAR, Header, settle_unit
+from unsatcore.files.headers import CALENDAR, Header, contradiction, settle_unit
 from unsatcore.files.options import AUTO, WeatherOptions, both_forms
 from unsatcore.files.spelling import TIME
 from unsatcore.files.table import Table, listed
@@ -59,7 +59,7 @@ def read_stamps(table: Table, options: WeatherOptions, taken: Sequence[int]) -> 
     if rest:
         seconds = _with_clock(table, seconds, rest)
     dated = "dates" in how
-    if dated and options.time_unit and how == "as dates":
+    if options.time_unit and how == "as dates":
         table.warnings.append(f"the record has dates, so the time unit {options.time_unit!r} is not used")
     if table.headers[columns[0]].words & _STARTS:
         table.warnings.append(
@@ -209,8 +209,5 @@ def _date_order(header: Header, options: WeatherOptions) -> str:
     if stated not in ("dmy", "mdy", "ymd") or stated == options.date_order:
         return options.date_order
     if options.date_order != AUTO:
-        raise InputError(
-            f"the header {header.text!r} says {stated}, but {options.date_order} was given "
-            f"with {both_forms('date_order')}"
-        )
+        raise contradiction(header, stated, options.date_order, "date_order")
     return stated

@@ -112,6 +112,11 @@ class Table:
                     f"{self.label(column)} is read in {unit.name}, but the file says {remark.text[:80]!r}"
                 )
 
+    def note_unused(self, used: Sequence[int]) -> None:
+        """Note the columns that hold something and are not read."""
+        if unused := [self.label(column) for column in self.filled if column not in used]:
+            self.notes.append(f"not used: {listed(unused)}")
+
     def find(self, wanted: str, key: str) -> int:
         """Return the column that an option names by its header, the header's start, or its number."""
         texts, name = [normal(header.text) for header in self.headers], normal(wanted)
@@ -256,9 +261,9 @@ def _choose_sheet(
     for name in names:
         try:
             tables[name] = read(name)
-        except NoTableError as error:
+        except NoTableError:
             if len(names) == 1:
-                raise error
+                raise
         except InputError as error:
             faults.append(error)
     suited = [name for name, table in tables.items() if suits(table)]

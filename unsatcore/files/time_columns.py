@@ -95,7 +95,8 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
     if year and len(days) >= 2 + len(month):
         days = days[: 2 + len(month)]
         return days + _clock_columns(table, [column for column in free if column not in days])
-    if not any(header.words for header in table.headers) and (calendar := _unnamed_calendar(table, free)):
+    unnamed = not any(header.words for header in table.headers)
+    if unnamed and (calendar := _unnamed_calendar(table, free)):
         return calendar
     # A duration may be each row's own length, and not its stamp.
     amounts = headers.RAIN | headers.EVAPORATION | {"duration", "interval", "dt", "step"}
@@ -109,7 +110,6 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
     ]
     if not named and not rising:
         raise table.undecided("the time", "time_column")
-    unnamed = not any(header.words for header in table.headers)
     return _one(table, named or (rising[:1] if unnamed and len(others) == 2 else rising))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.files import headers
-from unsatcore.files.headers import Header
+from unsatcore.files.headers import Header, contradiction
 from unsatcore.files.options import AUTO, RetentionOptions, both_forms
 from unsatcore.files.samples import Rows, Sample
 from unsatcore.files.spelling import LENGTH, PRESSURE, RATE, parse_unit
@@ -171,19 +171,12 @@ def settle_water(table: Table, column: int, options: RetentionOptions, groups: I
     return WaterColumn(column, kind, percent, scale is None, density)
 
 
-def _contradiction(header: Header, stated: str, given: str, key: str) -> InputError:
-    return InputError(
-        f"the header {header.text!r} says {stated}, but {given} was given with {both_forms(key)}. "
-        "Leave the option out, or mend the header"
-    )
-
-
 def _settle_kind(header: Header, options: RetentionOptions) -> str | None:
     stated = stated_kind(header)
     if options.water_kind == AUTO:
         return stated or ("gravimetric" if options.dry_density else None)
     if stated and stated != options.water_kind and header.words != {"w"}:
-        raise _contradiction(header, stated, options.water_kind, "water_kind")
+        raise contradiction(header, stated, options.water_kind, "water_kind")
     return options.water_kind
 
 
@@ -202,7 +195,7 @@ def _settle_scale(table: Table, column: int, options: RetentionOptions, wettest:
             )
         return given
     if stated and given and stated != given:
-        raise _contradiction(header, stated, given, "water_unit")
+        raise contradiction(header, stated, given, "water_unit")
     if not (stated or given) and _OVERSHOOT < wettest < _SURELY_PERCENT:
         raise InputError(
             f"the values of {table.label(column)} are too large for fractions and small for percent. {ask}"

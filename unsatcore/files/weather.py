@@ -16,7 +16,7 @@ from unsatcore.files.headers import Header
 from unsatcore.files.options import WeatherOptions, both_forms, build_options
 from unsatcore.files.spelling import LENGTH, PRESSURE, RATE
 from unsatcore.files.stamps import Stamps, read_stamps
-from unsatcore.files.table import FilePath, Table, as_path, counted, listed, read_table
+from unsatcore.files.table import FilePath, Table, as_path, counted, read_table
 from unsatcore.files.timeline import Timeline, build_timeline
 from unsatcore.flow.weather import Weather
 
@@ -69,14 +69,13 @@ def _rain_rank(header: Header) -> int:
 
 
 def _has_rain(table: Table, options: WeatherOptions) -> bool:
+    if not options.rain_column:
+        return any(map(_rain_rank, table.headers))
     try:
-        return (
-            table.find(options.rain_column, "") >= 0
-            if options.rain_column
-            else any(map(_rain_rank, table.headers))
-        )
+        table.find(options.rain_column, "rain_column")
     except InputError:
         return False
+    return True
 
 
 def _read_columns(table: Table, options: WeatherOptions) -> tuple[Stamps, list[Gauge]]:
@@ -88,8 +87,7 @@ def _read_columns(table: Table, options: WeatherOptions) -> tuple[Stamps, list[G
     stamps = read_stamps(table, options, taken)
     free = [column for column in table.filled if column not in taken + stamps.columns]
     rain = _rain_column(table, free) if rain is None else rain
-    unused = [table.label(column) for column in free if column != rain]
-    table.notes += [f"not used: {listed(unused)}"] if unused else []
+    table.note_unused([*taken, *stamps.columns, rain])
     gauges = [Gauge(table, rain, "rain", options.rain_unit, options.rain_kind)]
     if evaporation is not None:
         gauges.append(

@@ -116,10 +116,8 @@ class Survey:
 
     def best_among_points(self, count: int) -> list[list[float]]:
         """The same, of the shapes whose suction scales all lie among the points, where each has an effect."""
-        senses, positive = (
-            np.array([each.sense for each in self.space.coordinates]),
-            self.suction[self.suction > 0],
-        )
+        senses = np.array([each.sense for each in self.space.coordinates])
+        positive = self.suction[self.suction > 0]
         scales = (self.atlas.positions * senses)[:, senses != 0]
         among = ((scales > np.log(positive.min()) - 0.5) & (scales < np.log(positive.max()))).all(axis=1)
         return self._apart(np.where(among, self.costs, np.inf), count)

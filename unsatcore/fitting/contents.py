@@ -36,13 +36,9 @@ class Contents:
         variance, covariance = shares.dot(deviation * deviation) + _TINY, (shares * theta).dot(deviation)
         level = float(shares.dot(theta))
         if saturation.ndim == 1:
-            least, most, mean, variance, covariance = (
-                min,
-                max,
-                float(mean),
-                float(variance),
-                float(covariance),
-            )
+            # For one curve, plain floats are much faster than NumPy's.
+            least, most = min, max
+            mean, variance, covariance = float(mean), float(variance), float(covariance)
         else:
             least, most = np.minimum, np.maximum
         floor = self.theta_r or 0.0

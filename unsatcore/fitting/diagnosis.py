@@ -20,7 +20,7 @@ _DRAINED = 5.0
 _LARGEST_MISFIT = 0.1
 
 
-def listed(names: list[str]) -> str:
+def joined(names: list[str]) -> str:
     """Join names as a sentence does."""
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
@@ -69,7 +69,7 @@ def parameter_faults(uncertainty: Uncertainty) -> list[str]:
         )
     elif names := _undetermined(uncertainty, list(bounded)):
         faults.append(
-            f"the data do not determine {listed(names)}: very different values fit about as well. "
+            f"the data do not determine {joined(names)}: very different values fit about as well. "
             "Measure over a wider range of suction, fix a parameter, or use a simpler model"
         )
     return faults

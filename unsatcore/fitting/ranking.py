@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 import attrs
 
 from unsatcore.base.display import value_label
-from unsatcore.fitting.diagnosis import listed
+from unsatcore.fitting.diagnosis import joined
 from unsatcore.fitting.fit import Fit, interval_label
 from unsatcore.plots import fits
 
@@ -77,7 +77,7 @@ class Ranking(Sequence[Fit]):
         unjudged = [fit.model for fit in closer if math.isinf(fit.aicc)]
         if unjudged and sum(math.isinf(fit.aicc) for fit in self) > len(self) / 2:
             found.append(
-                f"there are too few points for AICc to judge {listed(unjudged)}, which come closer to them than "
+                f"there are too few points for AICc to judge {joined(unjudged)}, which come closer to them than "
                 f"{best.model}. Choose the model yourself, or fix a parameter"
             )
         return found

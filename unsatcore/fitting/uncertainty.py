@@ -62,10 +62,8 @@ class Optimum:
 
     def predictions(self, variables: FloatArray) -> FloatArray:
         """Return θ at the retention points, then ln k at any conductivity points."""
-        theta, conduction = (
-            self.water_content(variables, self.problem.points.suction),
-            self.problem.conduction,
-        )
+        theta = self.water_content(variables, self.problem.points.suction)
+        conduction = self.problem.conduction
         if conduction is None:
             return theta
         position, linear = self._unpack(variables)

@@ -1,9 +1,11 @@
 """The report of `unsatcore fit`."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from unsatcore.base.display import sentence
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.plots.style import as_text
 from unsatcore.report.fit import air_entry_spread, fit_blocks
@@ -32,14 +34,9 @@ def first_warnings(samples: Sequence[FittedSample]) -> list[str]:
     return [*warnings[:MOST_WARNINGS], f"{len(warnings) - MOST_WARNINGS} more are in summary.csv"]
 
 
-def _sentence(notes: Sequence[str]) -> str:
-    text = "; ".join(notes)
-    return f"{text[:1].upper()}{text[1:]}."
-
-
 def _in_full(sample: FittedSample, ranking: Ranking, block: str) -> Section:
     blocks: list[Block] = [
-        _sentence(sample.notes),
+        sentence(sample.notes),
         *fit_blocks(ranking.best, ranking, saturation=sample.is_saturation),
     ]
     faults = [
@@ -53,7 +50,7 @@ def _in_full(sample: FittedSample, ranking: Ranking, block: str) -> Section:
 
 
 def _draw_small(figure: "Figure", fitted: Sequence[tuple[FittedSample, Ranking]]) -> None:
-    rows = -(-len(fitted) // _COLUMNS)
+    rows = math.ceil(len(fitted) / _COLUMNS)
     for place, (sample, ranking) in enumerate(fitted, 1):
         ax = ranking.best.plot(figure.add_subplot(rows, _COLUMNS, place))
         ax.legend().remove()
@@ -73,7 +70,7 @@ def _in_brief(fitted: Sequence[tuple[FittedSample, Ranking]]) -> Section:
     blocks: list[Block] = [f"{which} are drawn, the worst first. Fit a sample by itself for its full report."]
     for start in range(0, len(drawn), _PER_PICTURE):
         group = drawn[start : start + _PER_PICTURE]
-        size = (8.4, 2.1 * -(-len(group) // _COLUMNS))
+        size = (8.4, 2.1 * math.ceil(len(group) / _COLUMNS))
         blocks.append(
             picture(partial(_draw_small, fitted=group), "Points, curve, 95% band and air entry.", size)
         )
@@ -90,7 +87,7 @@ def fit_page(samples: Sequence[FittedSample], title: str) -> Page:
         sections += [_in_full(*pair, block) for pair, block in zip(fitted, soil_blocks(samples), strict=True)]
     else:
         sections = [
-            Section("Data", [_sentence(shared_notes(samples))]),
+            Section("Data", [sentence(shared_notes(samples))]),
             _in_brief(fitted),
             *sections,
         ]

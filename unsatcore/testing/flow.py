@@ -65,12 +65,12 @@ def check_flow_solver(
                 )
             except InputError as error:
                 refusals.append(f"For one, {trial}, it says: {error}")
+    flowing = [solved for solved in answered if solved.trial.flux != 0]
     with upholding(solver, "answer"):
         require(
-            any(solved.trial.flux != 0 for solved in answered),
+            flowing,
             f"it refuses every trial in which water flows. Pass soils=[...] that it takes. {''.join(refusals[:1])}",
         )
-    flowing = [solved for solved in answered if solved.trial.flux != 0]
     resting = [
         solved for solved in answered if solved.trial.flux == 0 and not isinstance(solved.trial.top, Head)
     ]
@@ -154,10 +154,8 @@ def _balance(solved: _Solved) -> None:
     breach = "by {:g} s the soil has gained {:.4g} m of water, but infiltration − evaporation − drainage is {:.4g} m"
     require_all(np.abs(gained - kept) <= allowed, breach, result.times, gained, kept)
     if isinstance(trial.top, Sky | Weather):
-        rain, booked = (
-            trial.top.record(result.times[-1]).rainfall(result.times),
-            result.infiltration + result.runoff,
-        )
+        rain = trial.top.record(result.times[-1]).rainfall(result.times)
+        booked = result.infiltration + result.runoff
         breach = "by {:g} s {:.4g} m of rain has fallen, but infiltration + runoff is {:.4g} m"
         require_all(
             np.abs(booked - rain) <= solved.tolerance * rain + 1e-9, breach, result.times, rain, booked

@@ -173,12 +173,12 @@ def _nothing_ignored(analysed: _Analysed) -> None:
 
 
 def _refusal(analysed: _Analysed) -> None:
-    others = {"the slope facing the other way": moved(analysed.slope, direction=-1)}
-    for what, slope in {
+    slopes = {
         "this slope": analysed.slope,
-        **others,
+        "the slope facing the other way": moved(analysed.slope, direction=-1),
         **sections.burdened(plain_and_dry(analysed.slope)),
-    }.items():
+    }
+    for what, slope in slopes.items():
         try:
             analysed.method.check(slope)
         except InputError as error:
