@@ -265,3 +265,18 @@ def test_values_plot_and_display_themselves():
         assert value.plot(ax=ax) is ax
         assert ax.has_data()
         assert value._repr_html_().startswith("<table")
+
+
+def test_a_long_run_reports_progress_and_stops_cleanly(tmp_path, storm, command):
+    path, tasks = write_case(tmp_path, storm), []
+
+    def press_ctrl_c_in_the_first_method(task, done, total):
+        tasks.append(task)
+        if task == "infinite_slope":
+            raise KeyboardInterrupt
+
+    with uc.watch_progress(press_ctrl_c_in_the_first_method):
+        status, printed, complaint = command("run", path)
+    assert (status, printed, complaint.splitlines()[-1]) == (130, "", "Stopped.")
+    assert {"Columns", "Richards' equation"} < set(tasks)
+    assert not (tmp_path / "case-results").exists()

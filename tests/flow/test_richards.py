@@ -127,6 +127,24 @@ def test_a_plain_numpy_curve_gives_what_the_built_in_one_does():
     assert first.infiltration[0] > 1e-6 * DAY
 
 
+def test_a_saturated_column_that_drains_freely_has_no_pressure():
+    layers, times = [(uc.preset("sandy_loam").soil(), 1.81)], np.linspace(0, 105753, 25)[1:]
+    flow = richards(layers, top=uc.Head(0), bottom=uc.FreeDrainage(), initial=uc.Head(-3), times=times)
+    assert flow.suction[12:] == pytest.approx(0, abs=0.03)
+
+
+def test_a_surface_that_holds_almost_no_water_stops_at_the_limit():
+    soil = attrs.evolve(exponential_soil(), swcc=curve("mualem", alpha=0.34, n=2.3))
+    flow = richards(
+        [(soil, 1)],
+        top=uc.Sky(evaporation=1e-7),
+        bottom=uc.Flux(0),
+        initial=uc.Head(-150),
+        times=DAY * np.arange(1, 5),
+    )
+    assert flow.suction[:, 0] == pytest.approx(1e4)
+
+
 def test_a_growing_saturated_zone_keeps_darcys_gradient():
     soil = uc.Soil(
         swcc=Campbell(entry=11.297, b=9.956), hcf=hcf("burdine"), ks="1 cm/d", theta_s=0.35, theta_r=0

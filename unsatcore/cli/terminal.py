@@ -91,7 +91,17 @@ def results_folder(out: Path | None, source: Path, suffix: str = "results") -> P
 
 @contextmanager
 def progress_bars() -> Iterator[None]:
-    """Show a bar for each task that reports progress inside the block, if a person is watching."""
+    """Show a bar for each task that reports progress inside the block, and say so if Ctrl-C stops it."""
+    try:
+        with _bars_if_watched():
+            yield
+    except KeyboardInterrupt:
+        complain("Stopped.")
+        raise
+
+
+@contextmanager
+def _bars_if_watched() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return

@@ -42,7 +42,9 @@ def _range(limits: Any, field: Any) -> Range | None:
     return float(ends.min()), float(ends.max())
 
 
-_RANGE: Any = attrs.Converter(_range, takes_field=True)
+def _range_field(description: str) -> Any:
+    converter = attrs.Converter(_range, takes_field=True)
+    return attrs.field(default=None, converter=converter, metadata={"description": description})
 
 
 @attrs.frozen(kw_only=True)
@@ -56,7 +58,11 @@ class SliceMethod(StabilityMethod):
     """What `solve` balances: "moment" (about a centre, so it is given only circles), "force" or "both"."""
 
     search: str = option("circular", "noncircular", description="the shape of the surfaces searched")
-    surface: Surface | None = attrs.field(default=None, converter=as_surface)
+    surface: Surface | None = attrs.field(
+        default=None,
+        converter=as_surface,
+        metadata={"description": "one surface to analyse, in place of a search"},
+    )
     slices: int = parameter(
         at_least=4,
         at_most=2000,
@@ -64,8 +70,8 @@ class SliceMethod(StabilityMethod):
         default=50,
         description="slices, before breaks at corners and layers",
     )
-    entry: Range | None = attrs.field(default=None, converter=_RANGE)  # type: ignore[misc]
-    exit: Range | None = attrs.field(default=None, converter=_RANGE)  # type: ignore[misc]
+    entry: Range | None = _range_field("range of x for the upper end of searched surfaces")
+    exit: Range | None = _range_field("the same for the lower end")
     min_depth: float | None = parameter(
         unit="m", at_least=0, default=None, description="least depth that a searched surface must reach"
     )
@@ -161,9 +167,9 @@ class SliceMethod(StabilityMethod):
             if result.factor_of_safety < lowest
             else _FEW_TRIALS
         )
-        counts = {"surfaces_tried": judge.tried, "surfaces_rejected": judge.rejected}
+        counts: dict[str, float] = {"surfaces_tried": judge.tried, "surfaces_rejected": judge.rejected}
         if judge.lowest_rejected < result.factor_of_safety:
-            counts |= {"lowest_rejected": judge.lowest_rejected}  # type: ignore[dict-item]
+            counts["lowest_rejected"] = judge.lowest_rejected
         return attrs.evolve(
             result,
             details={**result.details, **counts, "trials": thinned_trials(outcome, *size)},

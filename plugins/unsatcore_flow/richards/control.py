@@ -51,15 +51,19 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
 
 
 def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: float) -> Solution:
-    """Solve on one grid, or on a slightly different one if the iteration happens to cycle on the first."""
-    for share in (1.0, 0.95):
+    """Solve on one grid, or on a slightly different one if the iteration happens to cycle on the first.
+
+    A retry also starts with a longer step, since soil that starts saturated is easier to set draining in one.
+    """
+
+    def attempt(share: float, first_share: float) -> Solution:
+        depths = lay_nodes(problem.column, share * fineness, activity)
+        return problem.solve(depths, _step_tolerance(fineness), water_scale, first_share)
+
+    for settings in ((1.0, 1e-6), (0.95, 1e-4)):
         with suppress(uc.ConvergenceError):
-            return problem.solve(
-                lay_nodes(problem.column, share * fineness, activity), _step_tolerance(fineness), water_scale
-            )
-    return problem.solve(
-        lay_nodes(problem.column, 0.9 * fineness, activity), _step_tolerance(fineness), water_scale
-    )
+            return attempt(*settings)
+    return attempt(0.9, 1e-2)
 
 
 def _step_tolerance(fineness: float) -> float:

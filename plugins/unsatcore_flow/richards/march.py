@@ -17,6 +17,7 @@ from unsatcore_flow.richards.layout import (
     DEMAND,
     DRAINAGE,
     DRY_HEAD,
+    DRY_WATER,
     EVAPORATION,
     FAILURES,
     FIRST_FLUX,
@@ -26,6 +27,7 @@ from unsatcore_flow.richards.layout import (
     HEAD,
     INFILTRATION,
     INTERVAL,
+    JUST_SHOWN,
     LAST_STEP,
     NEXT_OUTPUT,
     OPEN,
@@ -52,6 +54,7 @@ from unsatcore_flow.richards.newton import solve_stage
 
 GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
+FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
 
 
 @compiled
@@ -143,13 +146,15 @@ def _try_step(
     indices: np.ndarray,
     run: FloatArray,
     step: float,
-    closely: bool,
+    repaid: float,
+    closeness: float,
 ) -> float:
-    """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure."""
+    """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure.
+
+    It makes good the share `repaid` of earlier leftovers, and its end is solved `closeness` times as tightly as usual.
+    """
     count, saved_mode = nodes.shape[1] - 1, run[TOP_MODE]
     allowed = run[TOLERANCE] * run[WATER_SCALE]
-    # Making good a long step's leftover within a short one would take a flux that saturated soil turns into pressure.
-    repaid = 1.0 if closely or step >= run[LAST_STEP] else step / run[LAST_STEP]
     accuracy, error = min(run[TOLERANCE], 1e-2), np.inf
     for i in range(count):
         nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
@@ -166,7 +171,17 @@ def _try_step(
             # The step is finished with backward Euler, which never overshoots.
             weight = GAMMA
             _set_second_target(nodes, step, weight)
-        water_allowed = 1e-9 * run[CROSSED] + 1e-18 if closely else 0.1 * allowed
+        if AT_LIMIT <= first_mode <= OPEN and run[DEMAND] > 0 and nodes[TARGET, 0] < run[DRY_WATER]:
+            # Evaporation must not be extrapolated past the limiting suction.
+            spared = min(
+                run[DRY_WATER] - nodes[TARGET, 0], weight * step * (run[RAIN] - nodes[FIRST_FLUX, 0])
+            )
+            nodes[TARGET, 0] += spared
+            nodes[FIRST_FLUX, 0] += spared / (weight * step)
+            first_mode = AT_LIMIT
+        water_allowed = (
+            1e-9 * run[CROSSED] + 1e-18 if closeness == FOR_THE_BALANCE else 0.1 * allowed / closeness
+        )
         if solve_stage(
             heads,
             values,
@@ -174,7 +189,7 @@ def _try_step(
             indices,
             run,
             (1 - weight) * step,
-            1e-6 if closely else accuracy,
+            max(accuracy / closeness, 1e-7),
             water_allowed,
         ):
             change = 0.0
@@ -220,7 +235,11 @@ def advance(
         end = times[row] if same else min(periods[period, 0], times[row])
         pieces = np.ceil((end - run[TIME]) / run[TIME_STEP] - 0.1)
         step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
-        error = _try_step(heads, values, nodes, indices, run, step, arrives and end == times[-1])
+        shown, finishing = arrives and end == times[row], end == times[-1] and pieces <= 2
+        # Saturated soil turns a repayment into pressure, so none is hurried, or made in a step that will be shown.
+        repaid = 0.0 if shown and not run[JUST_SHOWN] else step / max(run[LAST_STEP], step)
+        closeness = FOR_THE_BALANCE if finishing else FOR_OUTPUT if shown else 1.0
+        error = _try_step(heads, values, nodes, indices, run, step, 1.0 if finishing else repaid, closeness)
         proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
         if error > 1:
             run[TIME_STEP] = proposed
@@ -237,7 +256,8 @@ def advance(
         run[STEPS], run[FAILURES], run[LAST_STEP] = run[STEPS] + 1, 0, max(step, run[LAST_STEP] - step)
         if arrives and (same or end == periods[period, 0]):
             run[PERIOD] += 1
-        if arrives and end == times[row]:
+        run[JUST_SHOWN] = shown
+        if shown:
             output[row, -1] = 0.0
             for i in range(count):
                 output[row, i] = nodes[HEAD, i]

@@ -100,13 +100,15 @@ class Problem:
             water += self.tables.stored(soil, heads) * (np.append(width, 0) + np.append(0, width))
         return water
 
-    def solve(self, depths: FloatArray, step_tolerance: float, water_scale: float) -> Solution:
+    def solve(
+        self, depths: FloatArray, step_tolerance: float, water_scale: float, first_share: float = 1e-6
+    ) -> Solution:
         """March on one grid. A step may misplace `step_tolerance` of the water moved, or of `water_scale` if more."""
         nodes, indices, run = self._start(depths)
         run[[slot.TOLERANCE, slot.WATER_SCALE, slot.TIME_STEP]] = (
             step_tolerance,
             water_scale,
-            1e-6 * self.times[0],
+            first_share * self.times[0],
         )
         output = np.empty((self.times.size, depths.size + 6))
         arrays = (
@@ -167,6 +169,7 @@ class Problem:
             run[slot.BOTTOM_FLUX] = -self.bottom.flux
         if isinstance(self.top, uc.Weather):
             run[slot.DRY_HEAD] = -self.top.limiting_suction / self.column.unit_weight_of_water
+            run[slot.DRY_WATER] = self.node_water(depths, np.full(count, run[slot.DRY_HEAD]))[0]
             if heads[0] >= 0:
                 heads[0], run[slot.TOP_MODE] = 0.0, slot.PONDED
         # A held head fills or drains its half cell at once.
