@@ -70,6 +70,22 @@ def test_evaporation_must_reach_the_ground_on_every_vertical():
         solver("steady").solve_slope(slope, top=uc.Flux(2e-8))
 
 
+@pytest.mark.parametrize("method", ["bishop", "log_spiral", "infinite_slope", "variational"])
+def test_columns_serve_any_strength_but_only_their_own_ground_and_water_table(method):
+    def slope(angle=45, depth=1, cohesion=8):
+        soil = attrs.evolve(LOAM, unit_weight=19, cohesion=cohesion, friction_angle=30)
+        return uc.Slope.simple(5, angle, soil, depth)
+
+    def water(section):
+        return solver("richards").solve_slope(section, top=uc.Sky(rain=1e-6), times=[DAY]).waters[0]
+
+    analyse, solved, stronger = uc.StabilityMethod.create(method).analyse, water(slope()), slope(cohesion=12)
+    assert analyse(stronger, solved).factor_of_safety == analyse(stronger, water(stronger)).factor_of_safety
+    for key, other in (("ground", slope(angle=50)), ("water_table", slope(depth=2))):
+        with pytest.raises(uc.InputError, match=f"solved for a slope with another {key}"):
+            analyse(other, solved)
+
+
 def test_ru_and_flow_exclude_each_other():
     with pytest.raises(uc.InputError, match="ru"):
         solver("steady").solve_slope(uc.Slope.simple(5, 45, LOAM, ru=0.2), top=uc.Flux(0))

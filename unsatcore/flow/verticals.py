@@ -114,6 +114,11 @@ class ColumnWater:
     verticals: Verticals
     time_index: int
 
+    @property
+    def solved_for(self) -> Slope:
+        """The slope whose ground and water table the columns stand between."""
+        return self.verticals.slope
+
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:
         """Return the suction in kPa at each point."""
         verticals, slope = self.verticals, self.verticals.slope

@@ -195,12 +195,7 @@ class Slope:
         """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied."""
         if self.ru:
             return self.ru * self.overburden(x, y)
-        if not callable(getattr(water, "suction", None)):
-            raise InputError(
-                "must be slope.static_water(), or one of the `waters` that a solver's solve_slope gives, "
-                f"got {type(water).__name__}",
-                "water",
-            )
+        self._check_water(water)
         at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         suction = np.broadcast_to(np.asarray(water.suction(at, level), dtype=float), at.shape)
         if self.max_suction is not None:
@@ -211,6 +206,21 @@ class Slope:
         for number, layer in enumerate(self.layers):
             stress[index == number] = layer.soil.suction_stress(suction[index == number])
         return scalar_or_array(stress)
+
+    def _check_water(self, water: PoreWater) -> None:
+        if not callable(getattr(water, "suction", None)):
+            raise InputError(
+                "must be slope.static_water(), or one of the `waters` that a solver's solve_slope gives, "
+                f"got {type(water).__name__}",
+                "water",
+            )
+        origin = getattr(water, "solved_for", self)
+        for key in () if origin is self else ("ground", "water_table"):
+            if not np.array_equal(getattr(origin, key), getattr(self, key)):
+                raise InputError(
+                    f"was solved for a slope with another {key}. Call solve_slope again with this one",
+                    "water",
+                )
 
     def plot(self, ax: "Axes | None" = None, *, water: PoreWater | None = None) -> "Axes":
         """Draw the section to scale, shaded by suction if `water` is given."""

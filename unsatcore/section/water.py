@@ -14,7 +14,11 @@ from unsatcore.section.polyline import line_level
 
 @runtime_checkable
 class PoreWater(Protocol):
-    """The pore water of a section at one time. Any object with this one method will do."""
+    """The pore water of a section at one time. Any object with this one method will do.
+
+    One that holds only for a certain `Slope` names it in an attribute `solved_for`. A slope with other ground or
+    another water table then refuses it.
+    """
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:
         """Return the suction in kPa at each point. It is negative below the water table."""
