@@ -17,6 +17,7 @@ _ORDER = 1.35
 _TIMES_AT_ONCE = 500
 _NEGLIGIBLE_WATER = 1e-5
 _THINNEST_SKIN = 5e-5
+_LET_OFF = 0.02
 
 
 @attrs.frozen
@@ -36,6 +37,8 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
     solution = _solve(problem, fineness, Activity(skins), 1e-4)
     limits = np.full(skins.size, np.inf)
     while True:
+        if _hides_a_crust(problem, solution):
+            limits[0] = min(limits[0], solution.depths[1] / 4)
         activity, water_scale = _activity(problem, solution, limits)
         fineness, coarse = fineness / ratio, solution
         solution = _solve(problem, fineness, activity, water_scale)
@@ -80,6 +83,15 @@ def _log_suction(problem: Problem, heads: FloatArray) -> FloatArray:
 def _thinned(problem: Problem) -> np.ndarray:
     """Return the output times on which profiles are judged: all of them, or a spread of them with the first."""
     return np.unique(np.linspace(0, problem.times.size - 1, _TIMES_AT_ONCE).round().astype(int))
+
+
+def _hides_a_crust(problem: Problem, solution: Solution) -> bool:
+    """Tell whether suction often leaps within the top cell. At the limiting suction it does so on any grid."""
+    if not isinstance(problem.top, uc.Weather):
+        return False
+    surface, below = _log_suction(problem, solution.heads[:, :2]).T
+    free = surface < np.arcsinh(0.99 * problem.top.limiting_suction)
+    return bool(np.mean(free & (surface > below + 0.5)) > _LET_OFF)
 
 
 def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple[Activity, float]:
@@ -154,8 +166,8 @@ def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
     if problem.column.report_depths:
         nearest = np.abs(depths[:, None] - problem.column.report_depths).argmin(axis=0)
         profiles = np.maximum(profiles, local[:, nearest].max(axis=1))
-    # Pressure leaps when a zone saturates, and no grid gets the instant right, so the worst 2% of times are let off.
-    row = int(np.argsort(profiles)[int(np.ceil(0.98 * (rows.size - 1)))])
+    # Pressure leaps when a zone saturates, and no grid gets the instant right, so the worst few times are let off.
+    row = int(np.argsort(profiles)[int(np.ceil((1 - _LET_OFF) * (rows.size - 1)))])
     if totals.max() > profiles[row]:
         worst = int(totals.argmax())
         at_bottom = np.abs(coarse.totals - fine.totals)[worst].argmax() == 3

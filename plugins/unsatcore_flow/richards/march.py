@@ -25,9 +25,11 @@ from unsatcore_flow.richards.layout import (
     FLUX,
     FULL,
     HEAD,
+    HELD_PERIODS,
     INFILTRATION,
     INTERVAL,
     JUST_SHOWN,
+    LAST_HELD,
     LAST_STEP,
     NEXT_OUTPUT,
     OPEN,
@@ -55,6 +57,7 @@ from unsatcore_flow.richards.newton import solve_stage
 GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
 FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
+_SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
 
 
 @compiled
@@ -131,11 +134,30 @@ def _book(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_
         else:
             evaporation = run[RAIN] - inflow if mode <= AT_LIMIT else run[DEMAND]
             runoff = run[RAIN] - evaporation - inflow if mode == PONDED else 0.0
+        if mode in (AT_LIMIT, PONDED) and run[LAST_HELD] <= run[PERIOD]:
+            run[HELD_PERIODS], run[LAST_HELD] = run[HELD_PERIODS] + 1, run[PERIOD] + 1
         run[INFILTRATION] += span * (inflow + evaporation)
         run[RUNOFF] += span * runoff
         run[EVAPORATION] += span * evaporation
         run[DRAINAGE] += span * outflow
         run[CROSSED] += span * (abs(inflow + evaporation) + evaporation + abs(outflow))
+
+
+@compiled
+def _step_error(nodes: FloatArray, run: FloatArray, step: float) -> float:
+    """Return the water that a step may have misplaced, as a multiple of that allowed.
+
+    Such water is mostly just early or late. But what a held surface sheds or keeps is lost or gained for good, and
+    again at each change of weather, so the periods in which it is held share one allowance.
+    """
+    share = max(run[CROSSED], run[WATER_SCALE]) / (run[HELD_PERIODS] + 1)
+    change = 0.0
+    for i in range(1, nodes.shape[1] - 1):
+        change = max(change, abs(nodes[FLUX, i] - nodes[FIRST_FLUX, i]))
+    change /= min(run[WATER_SCALE], _SHARES_INSIDE * share)
+    if run[TOP_MODE] <= PONDED:
+        change = max(change, abs(nodes[FLUX, 0] - nodes[FIRST_FLUX, 0]) / (_SHARES_AT_SURFACE * share))
+    return float(GAMMA * step * change / run[TOLERANCE])
 
 
 @compiled
@@ -192,10 +214,7 @@ def _try_step(
             max(accuracy / closeness, 1e-7),
             water_allowed,
         ):
-            change = 0.0
-            for i in range(1, count):
-                change = max(change, abs(nodes[FLUX, i] - nodes[FIRST_FLUX, i]))
-            error = GAMMA * step * change / allowed
+            error = _step_error(nodes, run, step)
         if error <= 1:
             _book(nodes, run, step, weight, first_mode)
             return error
