@@ -26,7 +26,9 @@ INFILTRATION, RUNOFF, EVAPORATION, DRAINAGE, CROSSED = range(10, 15)
 NEXT_OUTPUT, PERIOD, STEPS, WORST_NODE, FAILURES, LAST_STEP, JUST_SHOWN, DRY_WATER = range(15, 23)
 # How many periods of weather have seen the surface held, and one more than the index of the latest.
 HELD_PERIODS, LAST_HELD = range(23, 25)
-RUN_SLOTS = 25
+# How often the iteration has failed since the last output, change of weather or leap.
+STUMBLES = 25
+RUN_SLOTS = 26
 # What holds at a boundary. Under the sky, the surface moves among the first four.
 PARCHED, AT_LIMIT, OPEN, PONDED, HELD, FORCED, DRAINING = range(7)
 

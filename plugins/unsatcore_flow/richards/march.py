@@ -43,6 +43,7 @@ from unsatcore_flow.richards.layout import (
     SHARE,
     START,
     STEPS,
+    STUMBLES,
     TARGET,
     TIME,
     TIME_STEP,
@@ -56,6 +57,7 @@ from unsatcore_flow.richards.newton import solve_stage
 
 GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
+_STUMBLES_BEFORE_LEAP, _LEAP = 30, 1000.0
 FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
 _SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
 
@@ -261,6 +263,10 @@ def advance(
         error = _try_step(heads, values, nodes, indices, run, step, 1.0 if finishing else repaid, closeness)
         proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
         if error > 1:
+            run[STUMBLES] += error == np.inf
+            if run[STUMBLES] > _STUMBLES_BEFORE_LEAP and not run[FAILURES]:
+                # Soil that is full but for rounding can defeat every short step, and yet yield to a long one.
+                proposed, run[STUMBLES] = _LEAP * step, 0
             run[TIME_STEP] = proposed
             run[FAILURES] += 1
             if run[FAILURES] > MOST_FAILURES or run[TIME] + proposed == run[TIME]:
@@ -275,7 +281,7 @@ def advance(
         run[STEPS], run[FAILURES], run[LAST_STEP] = run[STEPS] + 1, 0, max(step, run[LAST_STEP] - step)
         if arrives and (same or end == periods[period, 0]):
             run[PERIOD] += 1
-        run[JUST_SHOWN] = shown
+        run[JUST_SHOWN], run[STUMBLES] = shown, 0 if arrives else run[STUMBLES]
         if shown:
             output[row, -1] = 0.0
             for i in range(count):

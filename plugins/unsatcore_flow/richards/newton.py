@@ -271,7 +271,7 @@ def solve_stage(
             continue
         if iteration > 2 and not reach:
             patience -= 1
-            scale = max(0.5 * scale, 0.1) if misfit > previous else min(2 * scale, 1.0)
+            scale = max(0.5 * scale, 0.1) if misfit > 1.001 * previous else min(2 * scale, 1.0)
         if patience < 0 or misfit == np.inf:
             return False
         previous = misfit
