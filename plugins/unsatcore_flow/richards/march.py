@@ -57,6 +57,7 @@ from unsatcore_flow.richards.newton import solve_stage
 
 GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
+_ONE_STEP_TOLERANCE = 0.02
 _STUMBLES_BEFORE_LEAP, _LEAP = 30, 1000.0
 FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
 _SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
@@ -254,7 +255,11 @@ def advance(
         # A change of weather that only rounding parts from an output time is taken to fall on it.
         same = abs(periods[period, 0] - times[row]) <= 1e-12 * times[row]
         end = times[row] if same else min(periods[period, 0], times[row])
-        pieces = np.ceil((end - run[TIME]) / run[TIME_STEP] - 0.1)
+        longest = run[TIME_STEP]
+        if period and end == times[row]:
+            # Just after a change of weather, the surface's suction moves far with too little water to shorten steps.
+            longest = min(longest, (end - periods[period - 1, 0]) * np.sqrt(run[TOLERANCE] / _ONE_STEP_TOLERANCE))
+        pieces = np.ceil((end - run[TIME]) / longest - 0.1)
         step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
         shown, finishing = arrives and end == times[row], end == times[-1] and pieces <= 2
         # Saturated soil turns a repayment into pressure, so none is hurried, or made in a step that will be shown.
