@@ -36,6 +36,8 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
     skins[0] = min(0.01, column.thickness / 30)
     solution = _solve(problem, fineness, Activity(skins), 1e-4)
     limits = np.full(skins.size, np.inf)
+    if _is_showery(problem, solution):
+        limits[0] = skins[0]
     while True:
         if _hides_a_crust(problem, solution):
             limits[0] = min(limits[0], solution.depths[1] / 4)
@@ -83,6 +85,12 @@ def _log_suction(problem: Problem, heads: FloatArray) -> FloatArray:
 def _thinned(problem: Problem) -> np.ndarray:
     """Return the output times on which profiles are judged: all of them, or a spread of them with the first."""
     return np.unique(np.linspace(0, problem.times.size - 1, _TIMES_AT_ONCE).round().astype(int))
+
+
+def _is_showery(problem: Problem, solution: Solution) -> bool:
+    """Tell whether totals hang on a surface that wets and dries again and again, which no output need show."""
+    _, runoff, evaporation, _ = solution.totals[-1]
+    return bool(len(problem.periods) > 2 and runoff + evaporation > 0.01 * solution.crossed[-1])
 
 
 def _hides_a_crust(problem: Problem, solution: Solution) -> bool:

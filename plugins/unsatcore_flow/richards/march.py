@@ -258,7 +258,9 @@ def advance(
         longest = run[TIME_STEP]
         if period and end == times[row]:
             # Just after a change of weather, the surface's suction moves far with too little water to shorten steps.
-            longest = min(longest, (end - periods[period - 1, 0]) * np.sqrt(run[TOLERANCE] / _ONE_STEP_TOLERANCE))
+            longest = min(
+                longest, (end - periods[period - 1, 0]) * np.sqrt(run[TOLERANCE] / _ONE_STEP_TOLERANCE)
+            )
         pieces = np.ceil((end - run[TIME]) / longest - 0.1)
         step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
         shown, finishing = arrives and end == times[row], end == times[-1] and pieces <= 2
