@@ -1,10 +1,4 @@
-"""Step through time with a two-stage, L-stable Runge-Kutta method that conserves water exactly.
-
-Each node's water is BOOKED from the fluxes alone, so whatever an iteration leaves over is made good in the
-next step. A step's error is measured as water that passed a face too early or too late.
-"""
-
-import math
+"""March through the weather and the output times, choosing the length of each step."""
 
 import numpy as np
 
@@ -12,24 +6,13 @@ from unsatcore import FloatArray
 from unsatcore_flow.richards.fluxes import evaluate
 from unsatcore_flow.richards.layout import (
     AT_LIMIT,
-    BOOKED,
-    CROSSED,
     DEMAND,
-    DRAINAGE,
     DRY_HEAD,
-    DRY_WATER,
-    EVAPORATION,
     FAILURES,
-    FIRST_FLUX,
     FIRST_WATER,
-    FLUX,
-    FULL,
     HEAD,
-    HELD_PERIODS,
     INFILTRATION,
-    INTERVAL,
     JUST_SHOWN,
-    LAST_HELD,
     LAST_STEP,
     NEXT_OUTPUT,
     OPEN,
@@ -37,30 +20,21 @@ from unsatcore_flow.richards.layout import (
     PERIOD,
     PONDED,
     RAIN,
-    RUNOFF,
-    SAVED_INTERVAL,
-    SAVED_SHARE,
-    SHARE,
-    START,
     STEPS,
     STUMBLES,
-    TARGET,
     TIME,
     TIME_STEP,
     TOLERANCE,
     TOP_MODE,
     WATER,
-    WATER_SCALE,
     compiled,
 )
-from unsatcore_flow.richards.newton import solve_stage
+from unsatcore_flow.richards.step import FOR_OUTPUT, FOR_THE_BALANCE, try_step
 
-GAMMA = 1 - math.sqrt(0.5)
 MOST_FAILURES = 40
-_ONE_STEP_TOLERANCE = 0.02
 _STUMBLES_BEFORE_LEAP, _LEAP = 30, 1000.0
-FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
-_SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
+# Gives 2, 3, 5 and 8 steps on successive grids. Two that took the same steps would hide their error.
+_ONE_STEP_TOLERANCE = 0.045
 
 
 @compiled
@@ -69,163 +43,6 @@ def _begin_period(nodes: FloatArray, run: FloatArray, rain: float, demand: float
     mode = run[TOP_MODE]
     if mode < PONDED and (demand == 0 or mode != AT_LIMIT):
         run[TOP_MODE] = PARCHED if demand > 0 and nodes[HEAD, 0] < run[DRY_HEAD] else OPEN
-
-
-@compiled
-def _set_second_target(nodes: FloatArray, step: float, weight: float) -> None:
-    count = nodes.shape[1] - 1
-    for i in range(count + 1):
-        nodes[FIRST_FLUX, i] = nodes[FLUX, i]
-    for i in range(count):
-        nodes[TARGET, i] = nodes[START, i] + weight * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
-
-
-@compiled
-def _distance_to_room(nodes: FloatArray, start: int, side: int) -> int:
-    """Return how many nodes away the nearest with room to spare lies, or 0 if none does on that side."""
-    i = start + side
-    while 0 <= i < nodes.shape[1] - 1:
-        if nodes[TARGET, i] < (1 - 1e-6) * nodes[FULL, i]:
-            return abs(i - start)
-        i += side
-    return 0
-
-
-@compiled
-def _make_target_fit(nodes: FloatArray, span: float) -> bool:
-    """Let each overfilled target spill toward the nearest room, and tell whether every node can hold its own.
-
-    Saturated soil would turn an excess into a pulse of pressure.
-    """
-    last = nodes.shape[1] - 2
-    for start in range(1, last):
-        if nodes[TARGET, start] < -1e-30 * nodes[FULL, start]:
-            return False
-        if nodes[TARGET, start] - nodes[FULL, start] <= 1e-9 * nodes[FULL, start] + 1e-3 * span * abs(
-            nodes[FLUX, start]
-        ):
-            continue
-        above, below = _distance_to_room(nodes, start, -1), _distance_to_room(nodes, start, 1)
-        i, side = start, -1 if above and (above < below or not below) else 1
-        while nodes[TARGET, i] > nodes[FULL, i]:
-            if not 0 <= i + side <= last:
-                return False
-            excess = nodes[TARGET, i] - nodes[FULL, i]
-            nodes[TARGET, i] = nodes[FULL, i]
-            nodes[TARGET, i + side] += excess
-            nodes[FIRST_FLUX, i + max(side, 0)] += side * excess / span
-            i += side
-    return True
-
-
-@compiled
-def _book(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_mode: float) -> None:
-    """Accept a step: move the water that the two stages' fluxes carried."""
-    count, moved = nodes.shape[1] - 1, 0.0
-    for i in range(count):
-        first, second = nodes[FIRST_FLUX, i] - nodes[FIRST_FLUX, i + 1], nodes[FLUX, i] - nodes[FLUX, i + 1]
-        nodes[BOOKED, i] += step * (weight * first + (1 - weight) * second)
-        moved += abs(nodes[BOOKED, i] - nodes[FIRST_WATER, i])
-    run[WATER_SCALE] = max(run[WATER_SCALE], moved)
-    for row, span, mode in (
-        (FIRST_FLUX, weight * step, first_mode),
-        (FLUX, (1 - weight) * step, run[TOP_MODE]),
-    ):
-        inflow, outflow = nodes[row, 0], nodes[row, count]
-        if mode > PONDED:
-            evaporation, runoff = max(-inflow, 0.0), 0.0
-        else:
-            evaporation = run[RAIN] - inflow if mode <= AT_LIMIT else run[DEMAND]
-            runoff = run[RAIN] - evaporation - inflow if mode == PONDED else 0.0
-        if mode in (AT_LIMIT, PONDED) and run[LAST_HELD] <= run[PERIOD]:
-            run[HELD_PERIODS], run[LAST_HELD] = run[HELD_PERIODS] + 1, run[PERIOD] + 1
-        run[INFILTRATION] += span * (inflow + evaporation)
-        run[RUNOFF] += span * runoff
-        run[EVAPORATION] += span * evaporation
-        run[DRAINAGE] += span * outflow
-        run[CROSSED] += span * (abs(inflow + evaporation) + evaporation + abs(outflow))
-
-
-@compiled
-def _step_error(nodes: FloatArray, run: FloatArray, step: float) -> float:
-    """Return the water that a step may have misplaced, as a multiple of that allowed.
-
-    Such water is mostly just early or late. But what a held surface sheds or keeps is lost or gained for good, and
-    again at each change of weather, so the periods in which it is held share one allowance.
-    """
-    share = max(run[CROSSED], run[WATER_SCALE]) / (run[HELD_PERIODS] + 1)
-    change = 0.0
-    for i in range(1, nodes.shape[1] - 1):
-        change = max(change, abs(nodes[FLUX, i] - nodes[FIRST_FLUX, i]))
-    change /= min(run[WATER_SCALE], _SHARES_INSIDE * share)
-    if run[TOP_MODE] <= PONDED:
-        change = max(change, abs(nodes[FLUX, 0] - nodes[FIRST_FLUX, 0]) / (_SHARES_AT_SURFACE * share))
-    return float(GAMMA * step * change / run[TOLERANCE])
-
-
-@compiled
-def _try_step(
-    heads: FloatArray,
-    values: FloatArray,
-    nodes: FloatArray,
-    indices: np.ndarray,
-    run: FloatArray,
-    step: float,
-    repaid: float,
-    closeness: float,
-) -> float:
-    """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure.
-
-    It makes good the share `repaid` of earlier leftovers, and its end is solved `closeness` times as tightly as usual.
-    """
-    count, saved_mode = nodes.shape[1] - 1, run[TOP_MODE]
-    allowed = run[TOLERANCE] * run[WATER_SCALE]
-    accuracy, error = min(run[TOLERANCE], 1e-2), np.inf
-    for i in range(count):
-        nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
-        # A node that is all but empty cannot give back what it has overdrawn, so the next one does.
-        overdrawn = min(nodes[BOOKED, i] - 0.9 * nodes[WATER, i], 0.0)
-        nodes[BOOKED, i] -= overdrawn
-        nodes[BOOKED, i + 1] += overdrawn
-        owed = repaid * (nodes[BOOKED, i] - nodes[WATER, i])
-        nodes[TARGET, i] = nodes[START, i] = nodes[WATER, i] + owed
-    if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
-        first_mode, weight = run[TOP_MODE], 1 - GAMMA
-        _set_second_target(nodes, step, weight)
-        if not _make_target_fit(nodes, weight * step):
-            # The step is finished with backward Euler, which never overshoots.
-            weight = GAMMA
-            _set_second_target(nodes, step, weight)
-        if AT_LIMIT <= first_mode <= OPEN and run[DEMAND] > 0 and nodes[TARGET, 0] < run[DRY_WATER]:
-            # Evaporation must not be extrapolated past the limiting suction.
-            spared = min(
-                run[DRY_WATER] - nodes[TARGET, 0], weight * step * (run[RAIN] - nodes[FIRST_FLUX, 0])
-            )
-            nodes[TARGET, 0] += spared
-            nodes[FIRST_FLUX, 0] += spared / (weight * step)
-            first_mode = AT_LIMIT
-        water_allowed = (
-            1e-9 * run[CROSSED] + 1e-18 if closeness == FOR_THE_BALANCE else 0.1 * allowed / closeness
-        )
-        if solve_stage(
-            heads,
-            values,
-            nodes,
-            indices,
-            run,
-            (1 - weight) * step,
-            max(accuracy / closeness, 1e-7),
-            water_allowed,
-        ):
-            error = _step_error(nodes, run, step)
-        if error <= 1:
-            _book(nodes, run, step, weight, first_mode)
-            return error
-    for i in range(count):
-        nodes[SHARE, i], indices[INTERVAL, i] = nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i]
-    run[TOP_MODE] = saved_mode
-    evaluate(heads, values, nodes, indices)
-    return error
 
 
 @compiled
@@ -267,7 +84,7 @@ def advance(
         # Saturated soil turns a repayment into pressure, so none is hurried, or made in a step that will be shown.
         repaid = 0.0 if shown and not run[JUST_SHOWN] else step / max(run[LAST_STEP], step)
         closeness = FOR_THE_BALANCE if finishing else FOR_OUTPUT if shown else 1.0
-        error = _try_step(heads, values, nodes, indices, run, step, 1.0 if finishing else repaid, closeness)
+        error = try_step(heads, values, nodes, indices, run, step, 1.0 if finishing else repaid, closeness)
         proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
         if error > 1:
             run[STUMBLES] += error == np.inf
