@@ -1,14 +1,16 @@
 """Time the searches of the methods of slices, beside pyslope and xslope where those can be imported.
 
-Usage: uv run --with pyslope==1.4.0 --with xslope==1.1.1 python tests/benchmarks/slices.py
+Usage: uv run --with pyslope==1.4.0 --with xslope==1.1.1 python tests/benchmarks/slices.py [--textures]
 
-The run through time needs the Sea-Tac record, at $UNSATCORE_DATA/rain/seatac_hourly.csv.
+The run through time needs the Sea-Tac record, at $UNSATCORE_DATA/rain/seatac_hourly.csv. `--textures` repeats
+it in each of the twelve textures of Carsel & Parrish.
 """
 
 import contextlib
 import importlib.util
 import io
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -75,16 +77,11 @@ def xslope_spencer():
     return search.circular_search(model, "spencer")[0][0]["FS"]
 
 
-def through_time(record):
-    silt = {
-        "unit_weight": 19,
-        "cohesion": 5,
-        "friction_angle": 30,
-        "theta_s": 0.45,
-        "theta_r": 0.05,
-        "ks": 2e-6,
-    }
-    silt |= {"swcc": {"model": "mualem", "alpha": 0.05, "n": 1.7}, "hcf": {"model": "mualem"}}
+def through_time(record, texture=None):
+    hydraulics = {"swcc": {"model": "mualem", "alpha": 0.05, "n": 1.7}, "hcf": {"model": "mualem"}}
+    hydraulics |= {"theta_s": 0.45, "theta_r": 0.05, "ks": 2e-6}
+    silt = {"unit_weight": 19, "cohesion": 5, "friction_angle": 30}
+    silt |= {"preset": texture} if texture else hydraulics
     case = {
         "format": 1,
         "soils": {"silt": silt},
@@ -131,6 +128,10 @@ def main():
     if record.is_file():
         factors, seconds = best_of(2, through_time, record)
         row(f"Sea-Tac, {len(factors)} days, flow and bishop", min(factors), seconds, "target 20 s")
+        for name, entry in uc.presets().items() if "--textures" in sys.argv else ():
+            if "ks" in entry.values:
+                factors, seconds = best_of(1, through_time, record, name)
+                row(f"  in {name}", min(factors), seconds)
     else:
         print("The Sea-Tac record was not found; set UNSATCORE_DATA")
 

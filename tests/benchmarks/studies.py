@@ -1,5 +1,6 @@
 """Time sweeps on one and two workers, and measure a study's own overhead and memory."""
 
+import statistics
 import tempfile
 import time
 import tracemalloc
@@ -61,7 +62,8 @@ if __name__ == "__main__":
         f"10,000 variational points on two workers: {timed(THESIS, 'variational', grid, 2):.1f} s (target 30)"
     )
     grid = {COHESION: span(1, 20, 50), FRICTION: span(15, 35, 40)}
-    two, one = (timed(ACADS, "bishop", grid, workers) for workers in (2, 1))
+    pairs = [[timed(ACADS, "bishop", grid, workers) for workers in (2, 1)] for _ in range(3)]
+    two, one = map(statistics.median, zip(*pairs, strict=True))
     print(
         f"2,000 Bishop searches on two workers: {two:.1f} s (target 60), {one / two:.2f} times one (target 1.7)"
     )
