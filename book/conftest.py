@@ -2,12 +2,24 @@
 
 import os
 
+import nbval.kernel
 import pytest
 
 import unsatcore as uc
 
 # Notebooks need the inline backend, or their figures become warnings.
 os.environ.pop("MPLBACKEND", None)
+
+
+def start_kernel_twice_if_need_be(*arguments, start=nbval.kernel.start_new_kernel, **options):
+    """A kernel dies at birth if another process takes a port that was picked for it. No cell has run by then."""
+    try:
+        return start(*arguments, **options)
+    except RuntimeError:
+        return start(*arguments, **options)
+
+
+nbval.kernel.start_new_kernel = start_kernel_twice_if_need_be
 
 
 def pytest_runtest_setup(item):
