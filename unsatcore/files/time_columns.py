@@ -86,6 +86,12 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
             if timed
             else column + _clock_of_days(table, column[0], [c for c in free if c not in dated])
         )
+    unnamed = not any(header.words for header in table.headers)
+    calendar = _named_calendar(table, free) or (_unnamed_calendar(table, free) if unnamed else [])
+    return calendar or _elapsed_time(table, free, unnamed=unnamed)
+
+
+def _named_calendar(table: Table, free: list[int]) -> list[int]:
     year, month, day = (_named(table, free, part) for part in ("year", "month", "day"))
     days = (
         year + month + day
@@ -95,9 +101,10 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
     if year and len(days) >= 2 + len(month):
         days = days[: 2 + len(month)]
         return days + _clock_columns(table, [column for column in free if column not in days])
-    unnamed = not any(header.words for header in table.headers)
-    if unnamed and (calendar := _unnamed_calendar(table, free)):
-        return calendar
+    return []
+
+
+def _elapsed_time(table: Table, free: list[int], *, unnamed: bool) -> list[int]:
     # A duration may be each row's own length, and not its stamp.
     amounts = headers.RAIN | headers.EVAPORATION | {"duration", "interval", "dt", "step"}
     others = [c for c in free if not table.headers[c].words & amounts]

@@ -154,24 +154,25 @@ class FlowSolver(Model):
         others = dict.fromkeys(
             column for _, column in placed if column and column.layers != crest_column.layers
         )
-        solved = {}
+        solved, side_solver = {}, self.for_side_columns()
         for done, column in enumerate([crest_column, *others]):
             report_progress("Columns", done, len(others) + 1)
-            solved[column.layers] = (self.for_side_columns() if done else self).checked_solve(
-                column, **conditions
-            )
+            solver = self if column is crest_column else side_solver
+            solved[column.layers] = solver.checked_solve(column, **conditions)
         report_progress("Columns", 1, 1)
         crest = solved[crest_column.layers]
         results = [solved[column.layers] if column else None for _, column in placed]
         verticals = Verticals(slope, np.array([x for x, _ in placed]), results)
         elsewhere = next((result.warnings for result in solved.values() if result.warnings), ())
-        few = ["So few columns blur the pore water under a face, which can raise F by several percent."] * (
-            columns < 8
-        )
+        warnings = list(crest.warnings) or [f"Away from the crest: {text}" for text in elsewhere]
+        if columns < 8:
+            warnings.append(
+                "So few columns blur the pore water under a face, which can raise F by several percent."
+            )
         return SlopeFlow(
             crest=crest,
             waters=[ColumnWater(verticals, index) for index in range(crest.times.size)],
-            warnings=[*(crest.warnings or (f"Away from the crest: {text}" for text in elsewhere)), *few],
+            warnings=warnings,
         )
 
     def crest_column(self, slope: Slope, coupling: str = "columns", depths: Sequence[float] = ()) -> Column:

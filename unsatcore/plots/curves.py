@@ -7,7 +7,7 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.plots.style import GREY, as_text, axes_or_new
+from unsatcore.plots.style import GREY, SUCTION_LABEL, as_text, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from unsatcore.soil.hcf import HCF
     from unsatcore.soil.swcc import SWCC
 
-SUCTION_LABEL = "Suction ψ (kPa)"
 STRESS_LABEL = "Suction stress σs (kPa)"
 
 

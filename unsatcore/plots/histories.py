@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.display import time_unit
-from unsatcore.plots.curves import SUCTION_LABEL
 from unsatcore.plots.profiles import DEPTH_LABEL
-from unsatcore.plots.style import BLUE, RED, as_text, axes_or_new, method_colour, suction_colours
+from unsatcore.plots.style import BLUE, RED, as_text, axes_or_new, method_colour, suction_bar, suction_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +78,7 @@ def draw_suction_history(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes"
         return flow.plot(ax)
     when = time_axis(ax, flow.times, flow.start, float(flow.times[-1]))
     shading = ax.contourf(when, flow.depths[order], flow.suction[:, order].T, **suction_colours(flow.suction))
-    ax.figure.colorbar(shading, ax=ax, label=SUCTION_LABEL, ticks=np.maximum(list(shading.levels), 0)[::2])
+    suction_bar(shading, ax=ax)
     ax.set(ylabel=DEPTH_LABEL, ylim=(flow.depths.max(), flow.depths.min()))
     ax.grid(False)
     return ax

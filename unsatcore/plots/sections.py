@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.plots.curves import SUCTION_LABEL
-from unsatcore.plots.style import BLUE, GREY, SOIL_COLOURS, as_text, axes_or_new, suction_colours
+from unsatcore.plots.style import BLUE, GREY, SOIL_COLOURS, as_text, axes_or_new, suction_bar, suction_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,15 +56,8 @@ def _name_layer(
 ) -> None:
     """Write the name near the faces, which every view of the section shows, or else wherever the layer is."""
     inner = np.linspace(x[0], x[-1], 41)[4:-4]
-    inner = inner[
-        np.argsort(
-            np.abs(
-                inner
-                - slope.crest[0]
-                - 0.6 * slope.height * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
-            )
-        )
-    ]
+    behind_crest = slope.crest[0] + 0.6 * slope.height * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
+    inner = inner[np.argsort(np.abs(inner - behind_crest))]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
     at = int(np.argmax(upper - lower >= 0.6 * (upper - lower).max()))
     if upper[at] > lower[at]:
@@ -107,12 +99,7 @@ def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
     if not suction.max() > 0:
         return False
     shading = ax.contourf(x, y, suction, **suction_colours(suction))
-    ax.figure.colorbar(
-        shading,
-        cax=ax.inset_axes((1.02, 0, 0.02, 1)),
-        label=SUCTION_LABEL,
-        ticks=np.maximum(list(shading.levels), 0)[::2],
-    )
+    suction_bar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)))
     return True
 
 

@@ -9,6 +9,7 @@ from unsatcore.base.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.contour import ContourSet
 
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY = (
     "#0b6aa8",
@@ -20,6 +21,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY = (
     "#5d6670",
 )
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY, "#d16ba5")
+SUCTION_LABEL = "Suction ψ (kPa)"
 SOIL_COLOURS = ("#ecdfc3", "#d3bf9b", "#c9d3b4", "#dcc3b8", "#c5ccd3", "#e9d98f")
 
 STYLE: dict[Any, Any] = {
@@ -86,3 +88,9 @@ def suction_colours(suction: FloatArray) -> dict[str, Any]:
         "cmap": shades.with_extremes(under="#86b7dc", over="#a67c42"),
         "extend": "both",
     }
+
+
+def suction_bar(shading: "ContourSet", **place: Any) -> None:
+    """Add the colour bar of a shading in `suction_colours`, whose lowest level is shown as zero."""
+    ticks = np.maximum(list(shading.levels), 0)[::2]
+    shading.axes.figure.colorbar(shading, label=SUCTION_LABEL, ticks=ticks, **place)

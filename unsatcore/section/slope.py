@@ -215,7 +215,9 @@ class Slope:
                 "water",
             )
         origin = getattr(water, "solved_for", self)
-        for key in () if origin is self else ("ground", "water_table"):
+        if origin is self:
+            return
+        for key in ("ground", "water_table"):
             if not np.array_equal(getattr(origin, key), getattr(self, key)):
                 raise InputError(
                     f"was solved for a slope with another {key}. Call solve_slope again with this one",

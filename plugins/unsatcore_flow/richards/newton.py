@@ -271,6 +271,7 @@ def solve_stage(
             continue
         if iteration > 2 and not reach:
             patience -= 1
+            # A misfit levels off at 1/accuracy while a flux is all wrong, and that is no worsening.
             scale = max(0.5 * scale, 0.1) if misfit > 1.001 * previous else min(2 * scale, 1.0)
         if patience < 0 or misfit == np.inf:
             return False

@@ -8,6 +8,7 @@ from unsatcore.stability.search.family import Family, Found, Judge
 from unsatcore.stability.search.noncircular import FOLLOW_UP, STAGES, PolylineSearch, Stage
 
 _CIRCLES_TO_BEND = 3
+_LITTLE_CHANGE = 0.015
 
 
 @attrs.frozen(eq=False)
@@ -57,7 +58,7 @@ class Search:
             found += search.wedges(judge)
         signs = np.sort([start.factor for start in found])
         # While no circle or wedge has changed much since the last full search, its best polylines are followed.
-        alike = signs.shape == self._signs.shape and np.allclose(signs, self._signs, rtol=0.015)
+        alike = signs.shape == self._signs.shape and np.allclose(signs, self._signs, rtol=_LITTLE_CHANGE)
         if alike and (followed := self._improved(judge, self._last_polylines, FOLLOW_UP)):
             self._last_polylines = followed
             return followed
