@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def water_rows(flow: FlowResult) -> list[tuple[str, str]]:
     """Return the water balance, or the steady flux, for the terminal and the report."""
     if flow.times[-1] > 0:
-        rows = [(name.capitalize(), f"{getattr(flow, name)[-1] * 1e3:.1f} mm") for name in WATER_TOTALS]
+        rows = [(name.capitalize(), f"{getattr(flow, name)[-1] * 1e3:z.1f} mm") for name in WATER_TOTALS]
         return [*rows, ("Balance error", f"{flow.balance_error:.1e} of the water that crossed")]
     shallowest = int(flow.depths.argmin())
     rows = [
