@@ -7,7 +7,7 @@ from matplotlib import pyplot
 
 import unsatcore as uc
 from unsatcore import examples
-from unsatcore.plots.sections import frame_surfaces
+from unsatcore.section.plots import frame_surfaces
 
 with tempfile.TemporaryDirectory() as folder:
     result = uc.run(examples.copy_example("storm", folder)[0])

@@ -1,12 +1,8 @@
 """The four hooks through which a plugin offers its classes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import pluggy
-
-if TYPE_CHECKING:
-    from unsatcore import HCF, SWCC, FlowSolver, StabilityMethod
 
 PROJECT = "unsatcore"
 
@@ -15,22 +11,22 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 @hookspec
-def unsatcore_swccs() -> "Sequence[type[SWCC]] | None":
+def unsatcore_swccs() -> Sequence[type] | None:
     """Return soil-water characteristic curve classes."""
 
 
 @hookspec
-def unsatcore_hcfs() -> "Sequence[type[HCF]] | None":
+def unsatcore_hcfs() -> Sequence[type] | None:
     """Return hydraulic conductivity function classes."""
 
 
 @hookspec
-def unsatcore_flow_solvers() -> "Sequence[type[FlowSolver]] | None":
+def unsatcore_flow_solvers() -> Sequence[type] | None:
     """Return flow solver classes."""
 
 
 @hookspec
-def unsatcore_stability_methods() -> "Sequence[type[StabilityMethod]] | None":
+def unsatcore_stability_methods() -> Sequence[type] | None:
     """Return stability method classes."""
 
 

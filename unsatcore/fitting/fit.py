@@ -12,11 +12,10 @@ from unsatcore.base.arrays import FloatArray, Numbers, as_finite, plain, scalar_
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import build, fields_of, spec_of
-from unsatcore.fitting import diagnosis
+from unsatcore.fitting import diagnosis, plots
 from unsatcore.fitting.coordinates import UNUSABLE
 from unsatcore.fitting.problem import HCF_PREFIX, LEAST_SCATTER
 from unsatcore.fitting.uncertainty import Optimum, Uncertainty
-from unsatcore.plots import fits
 from unsatcore.soil.evaluation import as_suctions
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.soil import Soil
@@ -265,11 +264,11 @@ class Fit(CurveFit):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the points, the curve, its 95% band and the air-entry tangent."""
-        return fits.draw_fit(self, ax, **style)
+        return plots.draw_fit(self, ax, **style)
 
     def plot_conductivity(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the measured and the fitted conductivities."""
-        return fits.draw_conductivity_fit(self, ax, **style)
+        return plots.draw_conductivity_fit(self, ax, **style)
 
     def __repr__(self) -> str:
         return f"<Fit of {self.swcc}, theta_s = {self.theta_s:.4g}, theta_r = {self.theta_r:.4g}>"

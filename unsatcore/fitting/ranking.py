@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, overload
 import attrs
 
 from unsatcore.base.display import value_label
+from unsatcore.fitting import plots
 from unsatcore.fitting.diagnosis import joined
 from unsatcore.fitting.fit import Fit, interval_label
-from unsatcore.plots import fits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,7 +101,7 @@ class Ranking(Sequence[Fit]):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw each model's air-entry value with its 95% interval."""
-        return fits.draw_air_entries(self, ax, **style)
+        return plots.draw_air_entries(self, ax, **style)
 
     def __repr__(self) -> str:
         return f"<Ranking of {', '.join(fit.model for fit in self)}>"

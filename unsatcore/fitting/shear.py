@@ -12,14 +12,13 @@ from unsatcore.base.arrays import FloatArray, Numbers, as_finite, scalar_or_arra
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, fields_of, refuse_unknown_keys
-from unsatcore.fitting import diagnosis
+from unsatcore.fitting import diagnosis, plots
 from unsatcore.fitting.fit import CurveFit, with_units
 from unsatcore.fitting.points import paired, read_weights, weighted
 from unsatcore.fitting.problem import pose
 from unsatcore.fitting.retention import DEFAULT_MODEL, class_of
 from unsatcore.fitting.search import search
 from unsatcore.fitting.uncertainty import settle
-from unsatcore.plots import fits
 from unsatcore.soil.swcc import SWCC
 
 if TYPE_CHECKING:
@@ -100,7 +99,7 @@ class StressFit(CurveFit):
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the points and the fitted σs against suction."""
-        return fits.draw_stress_fit(self.suction, self.suction_stress, self.swcc, ax, **style)
+        return plots.draw_stress_fit(self.suction, self.suction_stress, self.swcc, ax, **style)
 
     def __repr__(self) -> str:
         return f"<StressFit of {self.swcc}>"

@@ -13,7 +13,7 @@ from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import parameter
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
-from unsatcore.plots import profiles
+from unsatcore.flow import profile_plots
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Column:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the layers against depth."""
-        return profiles.draw_column(self, ax)
+        return profile_plots.draw_column(self, ax)
 
     def _repr_html_(self) -> str:
         rows = [

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, as_texts, plain, read_only
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import ConvergenceError, InputError
+from unsatcore.flow import history_plots, profile_plots
 from unsatcore.flow.column import Column
-from unsatcore.plots import histories, profiles
 from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
 
@@ -104,15 +104,15 @@ class FlowResult:
 
     def plot(self, ax: "Axes | None" = None, *, quantity: str = "suction", **style: Any) -> "Axes":
         """Draw "suction", "suction_stress" or "water_content" against depth, at up to eight of the times."""
-        return profiles.draw_profiles(self, ax, quantity=quantity, **style)
+        return profile_plots.draw_profiles(self, ax, quantity=quantity, **style)
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":
         """Shade suction against time and depth."""
-        return histories.draw_suction_history(self, ax)
+        return history_plots.draw_suction_history(self, ax)
 
     def plot_balance(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the water that has crossed each boundary against time."""
-        return histories.draw_balance(self, ax)
+        return history_plots.draw_balance(self, ax)
 
     def __repr__(self) -> str:
         return f"FlowResult({self.times.size} times, {self.depths.size} depths)"

@@ -11,7 +11,7 @@ from unsatcore.base.arrays import FloatArray, Numbers, as_finite, read_only, sca
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import parameter
-from unsatcore.plots import histories
+from unsatcore.flow import history_plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,7 +80,7 @@ class Weather:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the rain against time."""
-        return histories.draw_rain(self, ax)
+        return history_plots.draw_rain(self, ax)
 
     def _repr_html_(self) -> str:
         rows = [

@@ -10,11 +10,11 @@ from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import Flux, FreeDrainage, Head, Hydrostatic, Profile
 from unsatcore.flow.weather import Sky, Weather
-from unsatcore.plots.curves import draw_conductivity
 from unsatcore.report.fit import fit_blocks
 from unsatcore.report.page import Block, Section, Table, picture
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
+from unsatcore.soil.plots import draw_conductivity
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:

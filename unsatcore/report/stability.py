@@ -7,10 +7,11 @@ import numpy as np
 
 from unsatcore.base.display import value_label
 from unsatcore.case.result import Result, Series
+from unsatcore.flow import history_plots
 from unsatcore.flow.weather import Sky, Weather
-from unsatcore.plots import histories, slices
-from unsatcore.plots.sections import frame_surfaces, section_size
 from unsatcore.report.page import Block, Section, Table, picture
+from unsatcore.section.plots import frame_surfaces, section_size
+from unsatcore.stability import slice_plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,7 +77,9 @@ def stability_section(result: Result) -> Section:
         caption = f"Stresses along the base of the critical surface of {one.label}{moment}."
         blocks.append(
             picture(
-                lambda figure: slices.draw_base_stresses(one.lowest, figure.subplots()), caption, (8.4, 3)
+                lambda figure: slice_plots.draw_base_stresses(one.lowest, figure.subplots()),
+                caption,
+                (8.4, 3),
             )
         )
     return Section("Stability" if worst else "Section", blocks)
@@ -87,7 +90,7 @@ def _draw_history(result: Result, figure: "Figure") -> None:
     top, end = result.case.flow and result.case.flow.top, float(result.flow.times[-1])
     if isinstance(top, Sky | Weather):
         rain_axes, ax = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.4))
-        histories.draw_rain(top.record(end), rain_axes, until=end).set_xlabel("")
+        history_plots.draw_rain(top.record(end), rain_axes, until=end).set_xlabel("")
     else:
         ax = figure.subplots()
     result.plot_history(ax).legend()
@@ -108,5 +111,5 @@ def _draw_section(result: Result, figure: "Figure") -> None:
 def _draw_trials(result: Result, series: Series, figure: "Figure") -> None:
     assert result.case.slope is not None
     ax = result.case.slope.plot(figure.subplots())
-    slices.draw_trials(series.lowest, ax)
+    slice_plots.draw_trials(series.lowest, ax)
     series.lowest.plot(ax, color="black")

@@ -15,7 +15,7 @@ from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import ParameterSpec, parameter
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
-from unsatcore.plots import sections
+from unsatcore.section import plots
 from unsatcore.section.checks import check_section, section_warnings
 from unsatcore.section.parts import Crack, Load, SlopeLayer
 from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
@@ -226,7 +226,7 @@ class Slope:
 
     def plot(self, ax: "Axes | None" = None, *, water: PoreWater | None = None) -> "Axes":
         """Draw the section to scale, shaded by suction if `water` is given."""
-        return sections.draw_section(self, ax, water=water)
+        return plots.draw_section(self, ax, water=water)
 
     def _repr_html_(self) -> str:
         soils = ", ".join(layer.soil.name or "unnamed soil" for layer in self.layers)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, Numbers, scalar_or_array
 from unsatcore.base.errors import InputError
 from unsatcore.base.model import Model
-from unsatcore.plots import curves
+from unsatcore.soil import plots
 from unsatcore.soil.evaluation import above_water_table, as_suctions, checked_fraction, invert_falling
 from unsatcore.soil.swcc import SWCC
 
@@ -67,4 +67,4 @@ class HCF(Model):
 
     def plot(self, curve: SWCC | None = None, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw kr against suction."""
-        return curves.draw_conductivity(self, curve, ax, **style)
+        return plots.draw_conductivity(self, curve, ax, **style)

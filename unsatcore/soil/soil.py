@@ -11,7 +11,7 @@ from unsatcore.base.arrays import Numbers, as_finite, scalar_or_array
 from unsatcore.base.display import described_fields, html_table
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import parameter
-from unsatcore.plots import curves
+from unsatcore.soil import plots
 from unsatcore.soil.evaluation import as_suctions
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.swcc import SWCC
@@ -122,13 +122,13 @@ class Soil:
     def plot(self, ax: "Axes | None" = None, *, tangent: bool = False, **style: Any) -> "Axes":
         """Draw water content against suction, with the air-entry construction if `tangent`."""
         curve, driest, wettest = (self.need(key, "this plot") for key in ("swcc", "theta_r", "theta_s"))
-        return curves.draw_retention(curve, ax, tangent=tangent, contents=(driest, wettest), **style)
+        return plots.draw_retention(curve, ax, tangent=tangent, contents=(driest, wettest), **style)
 
     def plot_suction_stress(
         self, ax: "Axes | None" = None, *, against: str = "suction", **style: Any
     ) -> "Axes":
         """Draw σs against "suction" or against "saturation", and mark its peak."""
-        return curves.draw_suction_stress(self.need("swcc", "this plot"), ax, against=against, **style)
+        return plots.draw_suction_stress(self.need("swcc", "this plot"), ax, against=against, **style)
 
     def _repr_html_(self) -> str:
         return html_table(f"Soil {self.name}", [row for row in described_fields(self) if row[0] != "name"])

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, Numbers, as_floats, scalar_or_array
 from unsatcore.base.errors import InputError
 from unsatcore.base.model import Model
-from unsatcore.plots import curves
-from unsatcore.soil import landmarks
+from unsatcore.soil import landmarks, plots
 from unsatcore.soil.evaluation import above_water_table, as_suctions, checked_fraction, invert_falling
 from unsatcore.soil.pore_integral import estimated_wet_exponent, integrate_pores
 
@@ -149,4 +148,4 @@ class SWCC(Model):
 
     def plot(self, ax: "Axes | None" = None, *, tangent: bool = False, **style: Any) -> "Axes":
         """Draw Se against suction, with the air-entry construction if `tangent`."""
-        return curves.draw_retention(self, ax, tangent=tangent, **style)
+        return plots.draw_retention(self, ax, tangent=tangent, **style)

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite, as_texts, plain, read_only
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import ConvergenceError, InputError
-from unsatcore.plots import sections
+from unsatcore.plots.style import as_text, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +47,12 @@ class StabilityResult:
 
     def plot(self, ax: "Axes | None" = None, *, label: str = "", **style: Any) -> "Axes":
         """Draw the slip surface, as a rule on the axes that `Slope.plot` returned."""
-        return sections.draw_surface(self, ax, label=label, **style)
+        ax = axes_or_new(ax)
+        text = ", ".join(filter(None, (as_text(label), f"F = {self.factor_of_safety:.3f}")))
+        points = np.empty((0, 2)) if self.surface is None else self.surface
+        ax.plot(*points.T, **{"linewidth": 2, "label": text, "zorder": 5, **style})
+        ax.set_aspect("equal")
+        return ax
 
     def _repr_html_(self) -> str:
         rows = [("factor of safety", f"{self.factor_of_safety:.3f}")]

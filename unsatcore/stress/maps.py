@@ -12,9 +12,9 @@ from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import fields_of, refuse_unknown_keys
-from unsatcore.plots import regimes
 from unsatcore.soil.soil import Soil
 from unsatcore.soil.swcc import SWCC
+from unsatcore.stress import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +53,7 @@ class RegimeMap:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the regimes against Q and one parameter, or their borders in three dimensions for two."""
-        return regimes.draw_regime_map(self, ax)
+        return plots.draw_regime_map(self, ax)
 
     def _repr_html_(self) -> str:
         rows = [(f"regime {number}", f"{area:.4g}") for number, area in self.areas().items()]

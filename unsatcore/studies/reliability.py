@@ -16,7 +16,7 @@ from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import build_case
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.weather import Weather
-from unsatcore.plots import probabilities
+from unsatcore.studies import reliability_plots
 from unsatcore.studies.outcomes import Outcomes, record_rows
 from unsatcore.studies.point import Record, run_point
 from unsatcore.studies.probability import sensitivities, summarise
@@ -103,15 +103,15 @@ class Reliability:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the distribution of each method's lowest F."""
-        return probabilities.draw_distribution(self.factors, ax)
+        return reliability_plots.draw_distribution(self.factors, ax)
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the probability of failure against time, with its confidence band."""
-        return probabilities.draw_probability_history(self.through_time, self.start, ax)
+        return reliability_plots.draw_probability_history(self.through_time, self.start, ax)
 
     def plot_sensitivities(self, ax: "Axes | None" = None) -> "Axes":
         """Draw how much each input matters."""
-        return probabilities.draw_sensitivities(
+        return reliability_plots.draw_sensitivities(
             {one["method"]: one["sensitivities"] for one in self.overall}, ax
         )
 

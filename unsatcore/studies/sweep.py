@@ -13,7 +13,7 @@ from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError, in_file, under_key, unknown
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.source import CaseLike
-from unsatcore.plots import charts
+from unsatcore.studies import sweep_plots
 from unsatcore.studies.grid import Grid, cell, read_grid
 from unsatcore.studies.outcomes import Outcomes, record_rows
 from unsatcore.studies.paths import unit_of
@@ -114,8 +114,8 @@ class Sweep:
 
         `axes` names those two, and may include "time". Any others are held at `where`, or at their first value.
         """
-        chart = charts.Chart.of(self, axes, quantity, method, where or {}, 2)
-        ax = charts.draw_panel(chart, ax)
+        chart = sweep_plots.Chart.of(self, axes, quantity, method, where or {}, 2)
+        ax = sweep_plots.draw_panel(chart, ax)
         if len(chart.axes) > 1:
             ax.legend()
         return ax
@@ -130,7 +130,9 @@ class Sweep:
         where: Mapping[str, Any] | None = None,
     ) -> "Figure":
         """Draw a design chart: as `plot`, with a panel for each value of a third input."""
-        return charts.draw_chart(charts.Chart.of(self, axes, quantity, method, where or {}, 3), figure)
+        return sweep_plots.draw_chart(
+            sweep_plots.Chart.of(self, axes, quantity, method, where or {}, 3), figure
+        )
 
     def __repr__(self) -> str:
         return f"Sweep({self.grid.size} points over {', '.join(self.inputs)})"

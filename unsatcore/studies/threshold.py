@@ -16,7 +16,7 @@ from unsatcore.case.case import build_case
 from unsatcore.case.run import check_case
 from unsatcore.case.source import CaseLike, load_source
 from unsatcore.case.tables import as_table
-from unsatcore.plots import thresholds
+from unsatcore.studies import threshold_plots
 from unsatcore.studies.point import Record
 from unsatcore.studies.storm_search import FAILED, NEVER, REACHED, WITHOUT_RAIN, Question, find_threshold
 from unsatcore.studies.study import Folder, Output, Study
@@ -148,7 +148,7 @@ class Thresholds:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the intensity-duration curve of each method."""
-        return thresholds.draw_thresholds(self.storms, ax)
+        return threshold_plots.draw_thresholds(self.storms, ax)
 
     def __repr__(self) -> str:
         return "\n".join(self.verdicts)

@@ -7,9 +7,9 @@ from unsatcore.case.run import check_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, OutOption
 from unsatcore.files.output import write_outputs
-from unsatcore.plots.sections import section_size
 from unsatcore.plots.style import as_text
 from unsatcore.report.page import picture
+from unsatcore.section.plots import section_size
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

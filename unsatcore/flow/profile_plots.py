@@ -6,8 +6,8 @@ import numpy as np
 
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.plots.curves import STRESS_LABEL
 from unsatcore.plots.style import GREY, SOIL_COLOURS, SUCTION_LABEL, as_text, axes_or_new
+from unsatcore.soil.plots import STRESS_LABEL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

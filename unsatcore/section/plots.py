@@ -1,7 +1,7 @@
-"""Draw a slope to scale, and slip surfaces on it."""
+"""Draw a slope to scale."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     from unsatcore.section.slope import Slope
     from unsatcore.section.water import PoreWater
-    from unsatcore.stability.result import StabilityResult
 
 
 def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater | None" = None) -> "Axes":
@@ -101,18 +100,6 @@ def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
     shading = ax.contourf(x, y, suction, **suction_colours(suction))
     suction_bar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)))
     return True
-
-
-def draw_surface(
-    result: "StabilityResult", ax: "Axes | None" = None, *, label: str = "", **style: Any
-) -> "Axes":
-    """Draw a slip surface, labelled with its factor of safety."""
-    ax = axes_or_new(ax)
-    text = ", ".join(filter(None, (as_text(label), f"F = {result.factor_of_safety:.3f}")))
-    points = np.empty((0, 2)) if result.surface is None else result.surface
-    ax.plot(*points.T, **{"linewidth": 2, "label": text, "zorder": 5, **style})
-    ax.set_aspect("equal")
-    return ax
 
 
 def section_size(slope: "Slope") -> tuple[float, float]:

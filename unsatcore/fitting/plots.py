@@ -7,8 +7,8 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.plots.curves import STRESS_LABEL, draw_retention
 from unsatcore.plots.style import BLUE, GREY, SUCTION_LABEL, as_text, axes_or_new
+from unsatcore.soil.plots import STRESS_LABEL, draw_retention
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
