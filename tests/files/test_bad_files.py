@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import unsatcore as uc
-from unsatcore.files import options, source
+from unsatcore.files.tables import options, source
 
 READERS = (uc.read_retention, uc.read_conductivity, uc.read_weather)
 ROWS = [("suction (kPa)", "theta"), (1, 0.4), (10, 0.3), (100, 0.2)]

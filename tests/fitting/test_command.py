@@ -11,7 +11,7 @@ import pytest
 import unsatcore as uc
 from fitting.examples import PSI, mualem_k, noisy, van_genuchten
 from unsatcore.base.parameters import fields_of
-from unsatcore.files.options import RetentionOptions
+from unsatcore.files.tables.options import RetentionOptions
 
 TRUTH = pytest.approx({"alpha": 0.1, "n": 1.8}, rel=1e-4)
 

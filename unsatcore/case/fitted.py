@@ -12,7 +12,7 @@ from unsatcore.base.parameters import ParameterSpec, build, fields_of, refuse_un
 from unsatcore.case.source import CaseSource
 from unsatcore.case.tables import model_class, read_model
 from unsatcore.files import read_conductivity, read_retention
-from unsatcore.files.options import ConductivityOptions, RetentionOptions
+from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions
 from unsatcore.fitting import Fit, Ranking, rank_swccs
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.soil.hcf import HCF

@@ -12,7 +12,7 @@ import typer
 from unsatcore.base.display import sentence
 from unsatcore.base.progress import watch_progress
 from unsatcore.case.case import Case
-from unsatcore.files.output import json_text
+from unsatcore.files.writing.output import json_text
 from unsatcore.flow.weather import Weather
 
 CaseArgument = Annotated[

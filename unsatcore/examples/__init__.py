@@ -6,7 +6,7 @@ from importlib import resources
 from pathlib import Path
 
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.files.output import write_outputs
+from unsatcore.files.writing.output import write_outputs
 
 DEFAULT = "storm"
 

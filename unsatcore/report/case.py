@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from unsatcore.case.result import Result
-from unsatcore.files.output import csv_text, json_text, write_outputs
+from unsatcore.files.writing.output import csv_text, json_text, write_outputs
 from unsatcore.flow.result import WATER_TOTALS, FlowResult
 from unsatcore.report.flow import flow_section
 from unsatcore.report.inputs import input_section, soil_section

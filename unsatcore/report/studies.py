@@ -10,7 +10,7 @@ import numpy as np
 
 from unsatcore.base.arrays import plain
 from unsatcore.base.display import time_label
-from unsatcore.files.output import csv_lines, json_text, write_outputs
+from unsatcore.files.writing.output import csv_lines, json_text, write_outputs
 from unsatcore.report.page import Block, Code, Page, Section, Table, picture
 from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes

@@ -15,7 +15,7 @@ from unsatcore.case.case import STUDY_KEYS, build_case
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseLike, CaseSource, load_source
 from unsatcore.case.tables import as_table
-from unsatcore.files.output import csv_lines, refuse_overwriting, write_outputs
+from unsatcore.files.writing.output import csv_lines, refuse_overwriting, write_outputs
 from unsatcore.studies.journal import STUDY_FILES, Journal, fingerprint, named_files
 from unsatcore.studies.paths import Changes, Steps, changed
 from unsatcore.studies.point import Record

@@ -6,7 +6,7 @@ from unsatcore.case.case import read_case
 from unsatcore.case.run import check_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, OutOption
-from unsatcore.files.output import write_outputs
+from unsatcore.files.writing.output import write_outputs
 from unsatcore.plots.style import as_text
 from unsatcore.report.page import picture
 from unsatcore.section.plots import section_size

@@ -11,8 +11,8 @@ from unsatcore.base.parameters import ParameterSpec, fields_of, spec_of
 from unsatcore.cli import terminal
 from unsatcore.cli.fit_files import Fitting, Reading
 from unsatcore.cli.terminal import OutOption, say
-from unsatcore.files.options import ConductivityOptions, RetentionOptions, describe_options
-from unsatcore.files.output import json_text, write_outputs
+from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions, describe_options
+from unsatcore.files.writing.output import json_text, write_outputs
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.fitting.retention import BEST
 from unsatcore.report import fitted_samples

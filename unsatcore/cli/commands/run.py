@@ -6,7 +6,7 @@ from unsatcore.case.case import read_case
 from unsatcore.case.run import run as run_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
-from unsatcore.files.output import refuse_overwriting
+from unsatcore.files.writing.output import refuse_overwriting
 from unsatcore.report.case import RESULT_FILES, write_results
 from unsatcore.report.flow import water_rows
 from unsatcore.report.stability import summary_table

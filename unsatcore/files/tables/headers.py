@@ -7,8 +7,8 @@ from functools import lru_cache
 import attrs
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.options import both_forms
-from unsatcore.files.spelling import LENGTH, PF, PRESSURE, Unit, given_unit, normal, parse_unit
+from unsatcore.files.tables.options import both_forms
+from unsatcore.files.tables.spelling import LENGTH, PF, PRESSURE, Unit, given_unit, normal, parse_unit
 
 
 def vocabulary(text: str) -> frozenset[str]:

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import attrs
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.cells import CLOCK, DATE, is_missing, is_value
-from unsatcore.files.grid import Grid, LazyRows
-from unsatcore.files.source import MOST_COLUMNS, refuse_oversize
+from unsatcore.files.tables.cells import CLOCK, DATE, is_missing, is_value
+from unsatcore.files.tables.grid import Grid, LazyRows
+from unsatcore.files.tables.source import MOST_COLUMNS, refuse_oversize
 
 SPACES = " "
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unsatcore.files import headers
-from unsatcore.files.cells import DATED, TIMED
-from unsatcore.files.headers import CALENDAR, Header
-from unsatcore.files.options import WeatherOptions
-from unsatcore.files.spelling import TIME
-from unsatcore.files.table import Table
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.cells import DATED, TIMED
+from unsatcore.files.tables.headers import CALENDAR, Header
+from unsatcore.files.tables.options import WeatherOptions
+from unsatcore.files.tables.spelling import TIME
+from unsatcore.files.tables.table import Table
 
 _COMPACT = re.compile(r"(?:1[89]|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?")
 PARTS = {

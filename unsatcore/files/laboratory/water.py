@@ -8,12 +8,12 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.files import headers
-from unsatcore.files.headers import Header, contradiction
-from unsatcore.files.options import AUTO, RetentionOptions, both_forms
-from unsatcore.files.samples import Rows, Sample
-from unsatcore.files.spelling import LENGTH, PRESSURE, RATE, parse_unit
-from unsatcore.files.table import Table, counted
+from unsatcore.files.laboratory.samples import Rows, Sample
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.headers import Header, contradiction
+from unsatcore.files.tables.options import AUTO, RetentionOptions, both_forms
+from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE, parse_unit
+from unsatcore.files.tables.table import Table, counted
 
 _NAMES = {
     "volumetric": "volumetric water content",

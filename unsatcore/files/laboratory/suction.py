@@ -7,12 +7,12 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.files import headers
-from unsatcore.files.headers import Header, settle_unit
-from unsatcore.files.options import SuctionOptions, both_forms
-from unsatcore.files.samples import Sample
-from unsatcore.files.spelling import LENGTH, PRESSURE, RATE, TIME, Unit, given_unit
-from unsatcore.files.table import Table, counted
+from unsatcore.files.laboratory.samples import Sample
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.headers import Header, settle_unit
+from unsatcore.files.tables.options import SuctionOptions, both_forms
+from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE, TIME, Unit, given_unit
+from unsatcore.files.tables.table import Table, counted
 
 _KINDS = (PRESSURE, LENGTH)
 _ALLOWED = "kPa, Pa, hPa, MPa, bar, psi, psf, cm or m of water, or pF"

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.files.headers import vocabulary
-from unsatcore.files.measured import SampleError
-from unsatcore.files.table import Table, counted
+from unsatcore.files.laboratory.measured import SampleError
+from unsatcore.files.tables.headers import vocabulary
+from unsatcore.files.tables.table import Table, counted
 
 T = TypeVar("T")
 Rows: TypeAlias = NDArray[np.intp]

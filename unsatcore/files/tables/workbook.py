@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.cells import Stored
-from unsatcore.files.grid import Grid
-from unsatcore.files.source import refuse_oversize
+from unsatcore.files.tables.cells import Stored
+from unsatcore.files.tables.grid import Grid
+from unsatcore.files.tables.source import refuse_oversize
 
 MOST_UNPACKED = 200_000_000
 

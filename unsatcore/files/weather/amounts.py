@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
-from unsatcore.files.headers import EVAPORATION, RAIN, settle_unit, vocabulary
-from unsatcore.files.options import AUTO, both_forms
-from unsatcore.files.samples import MISSING_CODES
-from unsatcore.files.spelling import LENGTH, RATE, Unit
-from unsatcore.files.table import Table, counted
-from unsatcore.files.timeline import Timeline
+from unsatcore.files.laboratory.samples import MISSING_CODES
+from unsatcore.files.tables.headers import EVAPORATION, RAIN, settle_unit, vocabulary
+from unsatcore.files.tables.options import AUTO, both_forms
+from unsatcore.files.tables.spelling import LENGTH, RATE, Unit
+from unsatcore.files.tables.table import Table, counted
+from unsatcore.files.weather.timeline import Timeline
 
 RUNNING = vocabulary(
     "cumulative cumulated cumul cum accumulated accumulation accum acc running kumuliert acumulada"

@@ -6,14 +6,14 @@ from typing import Any, cast
 import numpy as np
 
 from unsatcore.base.errors import in_file
-from unsatcore.files import headers
-from unsatcore.files.headers import Header, settle_unit
-from unsatcore.files.measured import ConductivityData, SampleError
-from unsatcore.files.options import ConductivityOptions, both_forms, build_options
-from unsatcore.files.samples import By, Sample, group_rows, grouping_columns, read_each
-from unsatcore.files.spelling import RATE, Unit
-from unsatcore.files.suction import Partner, choose_columns, read_suction, suction_unit
-from unsatcore.files.table import FilePath, Table, as_path, read_table
+from unsatcore.files.laboratory.measured import ConductivityData, SampleError
+from unsatcore.files.laboratory.samples import By, Sample, group_rows, grouping_columns, read_each
+from unsatcore.files.laboratory.suction import Partner, choose_columns, read_suction, suction_unit
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.headers import Header, settle_unit
+from unsatcore.files.tables.options import ConductivityOptions, both_forms, build_options
+from unsatcore.files.tables.spelling import RATE, Unit
+from unsatcore.files.tables.table import FilePath, Table, as_path, read_table
 
 _HYPROP_SHEET = "Evaluation-Conductivity K(pF)"
 _ALLOWED = 'a rate such as m/s, cm/s or cm/d, or "log10 cm/d" for its logarithm'
@@ -27,7 +27,7 @@ _GREATEST_CONDUCTIVITY = 10.0
 def read_conductivity(path: FilePath, **options: Any) -> ConductivityData:
     """Read one sample's suction and hydraulic conductivity from a text file or an xlsx workbook.
 
-    The options are the fields of `unsatcore.files.options.ConductivityOptions`. Neither unit is guessed.
+    The options are the fields of `unsatcore.files.tables.options.ConductivityOptions`. Neither unit is guessed.
     """
     return cast(ConductivityData, read_conductivity_samples(path, (), **options)[0])
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
-from unsatcore.files.dates import as_date
-from unsatcore.files.options import AUTO, WeatherOptions, both_forms
-from unsatcore.files.table import Table, counted, listed
+from unsatcore.files.tables.dates import as_date
+from unsatcore.files.tables.options import AUTO, WeatherOptions, both_forms
+from unsatcore.files.tables.table import Table, counted, listed
 
 Indices = NDArray[np.intp]
 

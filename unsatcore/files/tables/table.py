@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.files.cells import (
+from unsatcore.files.tables.cells import (
     Readings,
     decimal_marks,
     is_missing,
@@ -18,14 +18,14 @@ from unsatcore.files.cells import (
     plain_numbers,
     read_numbers,
 )
-from unsatcore.files.delimited import SEPARATORS, split_text
-from unsatcore.files.grid import Grid
-from unsatcore.files.headers import DERIVED, Header, is_unit, read_header
-from unsatcore.files.layout import NoTableError, find_layout
-from unsatcore.files.options import TableOptions, both_forms
-from unsatcore.files.source import decode, read_bytes
-from unsatcore.files.spelling import Unit, normal
-from unsatcore.files.workbook import Workbook, is_workbook
+from unsatcore.files.tables.delimited import SEPARATORS, split_text
+from unsatcore.files.tables.grid import Grid
+from unsatcore.files.tables.headers import DERIVED, Header, is_unit, read_header
+from unsatcore.files.tables.layout import NoTableError, find_layout
+from unsatcore.files.tables.options import TableOptions, both_forms
+from unsatcore.files.tables.source import decode, read_bytes
+from unsatcore.files.tables.spelling import Unit, normal
+from unsatcore.files.tables.workbook import Workbook, is_workbook
 
 FilePath = str | os.PathLike[str]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.files.cells import is_missing
-from unsatcore.files.options import AUTO, both_forms
+from unsatcore.files.tables.cells import is_missing
+from unsatcore.files.tables.options import AUTO, both_forms
 
 DAY = 86400.0
 EPOCH = datetime(1970, 1, 1)

@@ -7,14 +7,14 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, in_file
-from unsatcore.files.cycles import curve_warnings
-from unsatcore.files.measured import RetentionData, SampleError
-from unsatcore.files.options import RetentionOptions, build_options
-from unsatcore.files.samples import By, Sample, group_rows, grouping_columns, read_each
-from unsatcore.files.spelling import Unit
-from unsatcore.files.suction import Partner, choose_columns, read_suction, suction_unit
-from unsatcore.files.table import FilePath, Table, as_path, read_table
-from unsatcore.files.water import WaterColumn, settle_water, water_by_values, water_rank
+from unsatcore.files.laboratory.cycles import curve_warnings
+from unsatcore.files.laboratory.measured import RetentionData, SampleError
+from unsatcore.files.laboratory.samples import By, Sample, group_rows, grouping_columns, read_each
+from unsatcore.files.laboratory.suction import Partner, choose_columns, read_suction, suction_unit
+from unsatcore.files.laboratory.water import WaterColumn, settle_water, water_by_values, water_rank
+from unsatcore.files.tables.options import RetentionOptions, build_options
+from unsatcore.files.tables.spelling import Unit
+from unsatcore.files.tables.table import FilePath, Table, as_path, read_table
 
 _HYPROP_SHEET = "Evaluation-Retention"
 
@@ -22,7 +22,7 @@ _HYPROP_SHEET = "Evaluation-Retention"
 def read_retention(path: FilePath, **options: Any) -> RetentionData:
     """Read one sample's suction and water from a text file or an xlsx workbook.
 
-    The options are the fields of `unsatcore.files.options.RetentionOptions`. The unit of suction comes from
+    The options are the fields of `unsatcore.files.tables.options.RetentionOptions`. The unit of suction comes from
     the header or from `suction_unit`, and is never guessed.
     """
     return cast(RetentionData, read_retention_samples(path, (), **options)[0])

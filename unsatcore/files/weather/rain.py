@@ -9,15 +9,15 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, in_file
-from unsatcore.files import headers
-from unsatcore.files.amounts import RUNNING, Amounts, Gauge, check_intensity
-from unsatcore.files.dates import as_date
-from unsatcore.files.headers import Header
-from unsatcore.files.options import WeatherOptions, both_forms, build_options
-from unsatcore.files.spelling import LENGTH, PRESSURE, RATE
-from unsatcore.files.stamps import Stamps, read_stamps
-from unsatcore.files.table import FilePath, Table, as_path, counted, read_table
-from unsatcore.files.timeline import Timeline, build_timeline
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.dates import as_date
+from unsatcore.files.tables.headers import Header
+from unsatcore.files.tables.options import WeatherOptions, both_forms, build_options
+from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE
+from unsatcore.files.tables.table import FilePath, Table, as_path, counted, read_table
+from unsatcore.files.weather.amounts import RUNNING, Amounts, Gauge, check_intensity
+from unsatcore.files.weather.stamps import Stamps, read_stamps
+from unsatcore.files.weather.timeline import Timeline, build_timeline
 from unsatcore.flow.weather import Weather
 
 _NOT_AN_AMOUNT = headers.DERIVED - {"simulated", "model", "calculated"} | {
@@ -32,7 +32,7 @@ _NOT_AN_AMOUNT = headers.DERIVED - {"simulated", "model", "calculated"} | {
 def read_weather(path: FilePath, **options: Any) -> Weather:
     """Read rain, and evaporation if there is any, from a text file or an xlsx workbook.
 
-    The options are the fields of `unsatcore.files.options.WeatherOptions`. A stamp marks the end of its
+    The options are the fields of `unsatcore.files.tables.options.WeatherOptions`. A stamp marks the end of its
     interval, and time 0 is one interval before the first stamp. Every mend is in the record's `warnings`.
     """
     chosen, file = build_options(WeatherOptions, options), as_path(path)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.files.options import both_forms
+from unsatcore.files.tables.options import both_forms
 
 _SIGNS = "- -- --- – — . ? * ** *** / // /// #n/a #nv #value! #div/0! #num! #ref! #name? #null!"
 _WORDS = r"m na n/a n.a. n.a nan nat nd n.d. n/d null none nil missing nodata <na> \n"

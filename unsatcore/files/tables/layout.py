@@ -8,11 +8,11 @@ from itertools import zip_longest
 import attrs
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.cells import is_missing, is_number, is_value
-from unsatcore.files.delimited import SPACES, is_comment
-from unsatcore.files.grid import Grid, trimmed
-from unsatcore.files.headers import DATES, TIMES, is_unit, read_header
-from unsatcore.files.source import refuse_oversize
+from unsatcore.files.tables.cells import is_missing, is_number, is_value
+from unsatcore.files.tables.delimited import SPACES, is_comment
+from unsatcore.files.tables.grid import Grid, trimmed
+from unsatcore.files.tables.headers import DATES, TIMES, is_unit, read_header
+from unsatcore.files.tables.source import refuse_oversize
 
 _LONGEST_PREAMBLE = 20_000
 _SUMMARY = re.compile(

@@ -8,14 +8,14 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.files import headers
-from unsatcore.files.cells import TIMED
-from unsatcore.files.dates import DAY, StampError, read_clocks, read_dates
-from unsatcore.files.headers import CALENDAR, Header, contradiction, settle_unit
-from unsatcore.files.options import AUTO, WeatherOptions, both_forms
-from unsatcore.files.spelling import TIME
-from unsatcore.files.table import Table, listed
-from unsatcore.files.time_columns import (
+from unsatcore.files.tables import headers
+from unsatcore.files.tables.cells import TIMED
+from unsatcore.files.tables.dates import DAY, StampError, read_clocks, read_dates
+from unsatcore.files.tables.headers import CALENDAR, Header, contradiction, settle_unit
+from unsatcore.files.tables.options import AUTO, WeatherOptions, both_forms
+from unsatcore.files.tables.spelling import TIME
+from unsatcore.files.tables.table import Table, listed
+from unsatcore.files.weather.time_columns import (
     PARTS,
     SECONDS_IN,
     find_columns,

@@ -9,7 +9,7 @@ import unicodedata
 from pathlib import Path
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.options import both_forms
+from unsatcore.files.tables.options import both_forms
 
 MOST_BYTES = 50_000_000
 MOST_ROWS = 2_000_000

@@ -1,0 +1,1 @@
+"""Retention and conductivity points from a laboratory's tables."""

@@ -1,0 +1,1 @@
+"""Any text file or workbook, read as named columns of cells."""

@@ -1,0 +1,1 @@
+"""Records in time: rain, evaporation, water levels and sensors."""
