@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.measured import SampleError
+from unsatcore.files.tables.cells import MISSING_CODES
 from unsatcore.files.tables.headers import vocabulary
 from unsatcore.files.tables.table import Table, counted
 
@@ -17,7 +18,6 @@ T = TypeVar("T")
 Rows: TypeAlias = NDArray[np.intp]
 By: TypeAlias = str | int | Sequence[str | int] | None
 
-MISSING_CODES = (-99999.0, -9999.9, -9999.0, -999.99, -999.9, -999.0, -99.99, -99.9, -99.0)
 _NAMING = vocabulary("sample code id specimen soil site probe core horizon borehole name")
 
 

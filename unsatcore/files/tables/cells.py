@@ -13,6 +13,7 @@ from unsatcore.files.tables.options import both_forms
 _SIGNS = "- -- --- – — . ? * ** *** / // /// #n/a #nv #value! #div/0! #num! #ref! #name? #null!"
 _WORDS = r"m na n/a n.a. n.a nan nat nd n.d. n/d null none nil missing nodata <na> \n"
 MISSING_MARKS = frozenset({"", "no data", *_SIGNS.split(), *_WORDS.split()})
+MISSING_CODES = (-99999.0, -9999.9, -9999.0, -999.99, -999.9, -999.0, -99.99, -99.9, -99.0)
 CLOCK = r"\d{1,5}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp]\.?\s?[Mm]\.?)?"
 _MONTH = (
     r"(?i:jan|ene|gen|f[eé][bv]|m[aäe][rayig]|mr[zt]|a[pvb]r|ju[nli]|giu|lug|a[ugo][guûo]|se[pt]|o[ckut]t|nov"

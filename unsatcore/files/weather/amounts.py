@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
-from unsatcore.files.laboratory.samples import MISSING_CODES
+from unsatcore.files.tables.cells import MISSING_CODES
 from unsatcore.files.tables.headers import EVAPORATION, RAIN, settle_unit, vocabulary
 from unsatcore.files.tables.options import AUTO, both_forms
 from unsatcore.files.tables.spelling import LENGTH, RATE, Unit
