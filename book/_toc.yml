@@ -40,6 +40,7 @@ parts:
       - file: reference/models
       - file: reference/soils
       - file: reference/python
+      - file: reference/python-for-plugins
       - file: reference/limits
   - caption: Evidence
     chapters:

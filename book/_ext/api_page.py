@@ -2,9 +2,10 @@
 
 import functools
 import inspect
-import re
+import textwrap
 
 import attrs
+from numpydoc_text import markdown
 
 import unsatcore as uc
 import unsatcore.testing
@@ -21,8 +22,27 @@ HEADINGS = {
     "stability": "Stability",
     "studies": "Studies",
     "plots": "Plots",
-    "base": "Plugins, units and errors",
-    "testing": "Checks for plugin authors, in `unsatcore.testing`",
+    "base": "Registering, units and errors",
+    "testing": "Checks, in `unsatcore.testing`",
+}
+# Every other name is a user's.
+FOR_PLUGIN_AUTHORS = {
+    *unsatcore.testing.__all__,
+    "PoreWater",
+    "ProfileWater",
+    "SliceMethod",
+    "SliceSolution",
+    "Slices",
+    "draining_suction",
+    "initial_suction",
+    "line_level",
+    "option",
+    "parameter",
+    "register",
+    "report_progress",
+    "steady_layers",
+    "steady_suction",
+    "unregister",
 }
 
 
@@ -43,42 +63,43 @@ def signature(name, function):
     return name + str(inspect.Signature(shown)).replace("Ellipsis", "…")
 
 
-def prose(value):
-    """Return a docstring with the marks that Markdown would take for emphasis made plain."""
-    pieces = re.split(r"(`[^`]*`)", inspect.getdoc(value) or "")
-    return "".join(
-        piece if piece.startswith("`") else re.sub(r"([*$<\[])", r"\\\1", piece) for piece in pieces
-    )
-
-
 def members(cls):
-    for name in sorted(
-        {name for base in cls.__mro__ if base.__module__.startswith("unsatcore") for name in vars(base)}
-    ):
+    """Yield the name and the value of each public method and property that the project gives a class."""
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("unsatcore")]
+    for name in sorted({name for base in ours for name in vars(base) if not name.startswith("_")}):
         member = inspect.getattr_static(cls, name)
-        if name.startswith("_"):
-            continue
         if isinstance(member, property | functools.cached_property):
-            yield name, prose(member)
+            yield name, member
         elif inspect.isroutine(getattr(cls, name)) and not inspect.ismemberdescriptor(member):
-            yield signature(name, getattr(cls, name)), prose(getattr(cls, name))
+            yield name, getattr(cls, name)
+
+
+def public_names():
+    """Return the public classes and functions, by name."""
+    public = {name: getattr(module, name) for module in (uc, unsatcore.testing) for name in module.__all__}
+    return {
+        name: value
+        for name, value in sorted(public.items(), key=lambda item: item[0].lower())
+        if (inspect.isclass(value) or inspect.isfunction(value)) and value.__module__.startswith("unsatcore.")
+    }
 
 
 def entry(name, value):
-    parts = [f"### {name}", f"`{signature(name, value)}`", prose(value)]
-    if inspect.isclass(value):
-        parts += [f"`{call}`\n: {' '.join(text.split())}" for call, text in members(value) if text]
+    parts = [f"### {name}", f"`{signature(name, value)}`", markdown(inspect.getdoc(value))]
+    for member_name, member in members(value) if inspect.isclass(value) else ():
+        if text := markdown(inspect.getdoc(member)):
+            is_called = inspect.isroutine(member) and not isinstance(member, functools.cached_property)
+            call = signature(member_name, member) if is_called else member_name
+            parts.append(f"`{name}.{call}`\n: {textwrap.indent(text, '  ').lstrip()}")
     return "\n\n".join(parts)
 
 
-def python_api(_):
-    public = {name: getattr(module, name) for module in (uc, unsatcore.testing) for name in module.__all__}
+def python_api(readers):
+    """The entries for "users" or for "authors", under the heading of each package."""
     groups = {package: [] for package in HEADINGS}
-    for name, value in sorted(public.items(), key=lambda item: item[0].lower()):
-        if (inspect.isclass(value) or inspect.isfunction(value)) and value.__module__.startswith(
-            "unsatcore."
-        ):
+    for name, value in public_names().items():
+        if (name in FOR_PLUGIN_AUTHORS) == (readers == "authors"):
             groups[value.__module__.split(".")[1]].append(entry(name, value))
     return "\n\n".join(
-        f"## {HEADINGS[package]}\n\n" + "\n\n".join(entries) for package, entries in groups.items()
+        f"## {HEADINGS[package]}\n\n" + "\n\n".join(entries) for package, entries in groups.items() if entries
     )

@@ -5,6 +5,7 @@ import re
 
 import typer
 from api_page import python_api
+from numpydoc_text import markdown
 
 import unsatcore as uc
 from unsatcore.base.parameters import fields_of
@@ -66,7 +67,7 @@ def models(_):
     ):
         parts.append(f"## {heading}")
         for model in described:
-            text = inspect.getdoc(interface.named(model["name"])).replace("*", "\\*")
+            text = markdown(interface.named(model["name"]).__doc__, leave_out=("Parameters", "Examples"))
             parts += [
                 f"### {model['name']}",
                 text,

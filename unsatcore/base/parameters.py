@@ -109,6 +109,9 @@ def _field(spec: ParameterSpec, default: Any) -> Any:
     def convert(value: object, field: Any) -> Any:
         return None if value is None and default is None else spec.read(value, field.name)
 
+    # attrs shows this as the type of the argument, in `help()`.
+    taken = "str" if spec.choices else "int" if spec.integer else "float | str" if spec.unit else "float"
+    convert.__annotations__["value"] = taken + " | None" * (default is None)
     converter = attrs.Converter(convert, takes_field=True)
     return attrs.field(default=default, converter=converter, metadata={_SPEC: spec})
 

@@ -50,7 +50,23 @@ def presets() -> dict[str, Preset]:
 
 
 def preset(name: str) -> Preset:
-    """Return one soil of the catalogue."""
+    """Return one soil of the catalogue.
+
+    Parameters
+    ----------
+    name : str
+        A key of `presets()`, such as "loam".
+
+    Returns
+    -------
+    Preset
+        Its `soil` method gives the `Soil`.
+
+    Examples
+    --------
+    >>> uc.preset("loam").soil(unit_weight=19).theta_s
+    0.43
+    """
     soils = _catalogue()["soils"]
     if not isinstance(name, str) or name not in soils:
         raise InputError(unknown("preset", name, soils))
