@@ -16,8 +16,8 @@ _MOST_NODES = 10_000
 _ORDER = 1.35
 _TIMES_AT_ONCE = 500
 _NEGLIGIBLE_WATER = 1e-5
-_THINNEST_SKIN = 5e-5
-_LET_OFF = 0.02
+_THINNEST_BOUNDARY_ZONE = 5e-5
+_IGNORED_SHARE_OF_TIMES = 0.02
 
 
 @attrs.frozen
@@ -32,12 +32,12 @@ class Estimate:
 def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Estimate]:
     """Return the first solution whose estimated error is within the tolerance, or the finest that is allowed."""
     column, fineness, ratio = problem.column, _COARSEST, 2.0
-    skins = np.full(column.boundaries.size, column.thickness / 16)
-    skins[0] = min(0.01, column.thickness / 30)
-    solution = _solve(problem, fineness, Activity(skins), 1e-4)
-    limits = np.full(skins.size, np.inf)
+    boundary_zones = np.full(column.boundaries.size, column.thickness / 16)
+    boundary_zones[0] = min(0.01, column.thickness / 30)
+    solution = _solve(problem, fineness, Activity(boundary_zones), 1e-4)
+    limits = np.full(boundary_zones.size, np.inf)
     if _is_showery(problem, solution):
-        limits[0] = skins[0]
+        limits[0] = boundary_zones[0]
     while True:
         if _hides_a_crust(problem, solution):
             limits[0] = min(limits[0], solution.depths[1] / 4)
@@ -50,7 +50,7 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
             return solution, estimate
         ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 2.0, 2.5))
         # An error that halving will not cure mostly lies in a thin zone at a boundary.
-        limits = np.minimum(limits, activity.skins) if estimate.error > 3 * tolerance else limits
+        limits = np.minimum(limits, activity.boundary_zones) if estimate.error > 3 * tolerance else limits
         nearest = np.abs(column.boundaries - estimate.depth).argmin()
         limits[nearest] /= 4 if fineness > 0.01 else 1
 
@@ -99,7 +99,7 @@ def _hides_a_crust(problem: Problem, solution: Solution) -> bool:
         return False
     surface, below = _log_suction(problem, solution.heads[:, :2]).T
     free = surface < np.arcsinh(0.99 * problem.top.limiting_suction)
-    return bool(np.mean(free & (surface > below + 0.5)) > _LET_OFF)
+    return bool(np.mean(free & (surface > below + 0.5)) > _IGNORED_SHARE_OF_TIMES)
 
 
 def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple[Activity, float]:
@@ -115,28 +115,28 @@ def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple
     moved = np.abs(problem.node_water(depths, heads) - problem.node_water(depths, first))
     total = moved.sum(axis=1)
     telling = total >= 0.02 * total.max()
-    length, skins = depths[-1], np.full(limits.size, depths[-1] / 16)
+    length, boundary_zones = depths[-1], np.full(limits.size, depths[-1] / 16)
     for end, distance, share in ((0, depths, 1 / 10), (-1, length - depths, 1 / 4)):
         reach = _reach(distance, moved[telling])
-        skins[end] = min(share * reach, length / (16 if end else 30))
-    skins = np.maximum(np.minimum(skins, limits), _THINNEST_SKIN)
-    skin = skins[0]
+        boundary_zones[end] = min(share * reach, length / (16 if end else 30))
+    boundary_zones = np.maximum(np.minimum(boundary_zones, limits), _THINNEST_BOUNDARY_ZONE)
+    surface_zone = boundary_zones[0]
     calm = np.flatnonzero(~changed[1:] & ~changed[:-1])
     still = (np.inf, np.inf)
     if calm.size:
         run = max(np.split(calm, np.flatnonzero(np.diff(calm) > 1) + 1), key=len)
         still = (
-            1.15 * depths[run[0]] + skin,
+            1.15 * depths[run[0]] + surface_zone,
             np.inf if run[-1] == depths.size - 2 else 0.85 * depths[run[-1] + 1],
         )
     sharp = np.abs(np.diff(level)) > 1
     # A front that is somewhere else at every output time is better served by refining everywhere.
     fronts = (
-        ((depths[1:] + depths[:-1]) / 2)[sharp.any(axis=0) & (depths[1:] > skin)]
+        ((depths[1:] + depths[:-1]) / 2)[sharp.any(axis=0) & (depths[1:] > surface_zone)]
         if len(heads) <= 10
         else np.empty(0)
     )
-    return Activity(skins, still, fronts), max(0.3 * float(total[telling].min()), _NEGLIGIBLE_WATER)
+    return Activity(boundary_zones, still, fronts), max(0.3 * float(total[telling].min()), _NEGLIGIBLE_WATER)
 
 
 def _reach(distance: FloatArray, moved: FloatArray) -> float:
@@ -175,7 +175,7 @@ def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
         nearest = np.abs(depths[:, None] - problem.column.report_depths).argmin(axis=0)
         profiles = np.maximum(profiles, local[:, nearest].max(axis=1))
     # Pressure leaps when a zone saturates, and no grid gets the instant right, so the worst few times are let off.
-    row = int(np.argsort(profiles)[int(np.ceil((1 - _LET_OFF) * (rows.size - 1)))])
+    row = int(np.argsort(profiles)[int(np.ceil((1 - _IGNORED_SHARE_OF_TIMES) * (rows.size - 1)))])
     if totals.max() > profiles[row]:
         worst = int(totals.argmax())
         at_bottom = np.abs(coarse.totals - fine.totals)[worst].argmax() == 3

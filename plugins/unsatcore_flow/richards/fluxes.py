@@ -13,21 +13,21 @@ order, and both vanish in a column at rest.
 import numpy as np
 
 from unsatcore import FloatArray
+from unsatcore_flow.compiling import compiled
 from unsatcore_flow.richards.layout import (
-    CARRIED,
     FLUX,
     FLUX_BY_LOWER,
     FLUX_BY_UPPER,
+    FLUX_ROUNDING,
+    GRAVITY_SHARE,
     HEAD,
-    HINT,
     INTERVAL,
+    LAST_LOOKUP,
     SHARE,
     SOIL,
     SPACING,
-    THROUGHPUT_FLOOR,
     WATER,
     WATER_SLOPE,
-    compiled,
 )
 
 
@@ -83,11 +83,11 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
         stored, stored_slope, k, k_slope, potential = _soil_state(values, soil, interval, share, width)
         above, below = nodes[SPACING, i], nodes[SPACING, i + 1]
         water, water_slope = 0.5 * above * stored, 0.5 * above * stored_slope
-        nodes[CARRIED, i] = 0.0
+        nodes[GRAVITY_SHARE, i] = 0.0
         if i > 0:
             if head - up_head < above:
-                rest_k, rest_potential, indices[HINT, i] = _at_head(
-                    heads, values, soil, up_head + above, indices[HINT, i]
+                rest_k, rest_potential, indices[LAST_LOOKUP, i] = _at_head(
+                    heads, values, soil, up_head + above, indices[LAST_LOOKUP, i]
                 )
                 inverse = 1 / (rest_potential - up_potential)
                 gradient, conductance = (rest_potential - potential) * inverse, up_k * inverse
@@ -96,17 +96,17 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
                     rest_k + gradient * (up_k - rest_k)
                 )
                 by_lower = -conductance * k * width
-                nodes[CARRIED, i - 1] = min(gradient, 1.0)
+                nodes[GRAVITY_SHARE, i - 1] = min(gradient, 1.0)
             else:
                 rest_k, rest_potential, hint = _at_head(
-                    heads, values, soil, up_head + above / 2, indices[HINT, i]
+                    heads, values, soil, up_head + above / 2, indices[LAST_LOOKUP, i]
                 )
                 low_k, low_potential, _ = _at_head(heads, values, soil, head - above / 2, hint)
-                conductance, indices[HINT, i] = 1 / above, hint
+                conductance, indices[LAST_LOOKUP, i] = 1 / above, hint
                 nodes[FLUX, i] = conductance * (rest_potential - low_potential)
                 by_upper, by_lower = conductance * rest_k * up_width, -conductance * low_k * width
             nodes[FLUX_BY_UPPER, i], nodes[FLUX_BY_LOWER, i] = by_upper, by_lower
-            nodes[THROUGHPUT_FLOOR, i] = 1e-14 * conductance * (rest_potential + rest_k * abs(up_head))
+            nodes[FLUX_ROUNDING, i] = 1e-14 * conductance * (rest_potential + rest_k * abs(up_head))
         if indices[SOIL, i + 1] != soil:
             stored, stored_slope, k, k_slope, potential = _soil_state(
                 values, indices[SOIL, i + 1], interval, share, width

@@ -16,11 +16,11 @@ _GROWTH = 0.2
 class Activity:
     """Where things happened in a trial solution.
 
-    `skins` are the distances over which the surface, each layer boundary and the bottom must be resolved,
+    `boundary_zones` are the distances over which the surface, each layer boundary and the bottom must be resolved,
     `still` the range of depths in which nothing changed, and `fronts` the depths of sharp fronts.
     """
 
-    skins: FloatArray
+    boundary_zones: FloatArray
     still: tuple[float, float] = (np.inf, np.inf)
     fronts: FloatArray = attrs.Factory(lambda: np.empty(0))
 
@@ -30,8 +30,8 @@ def lay_nodes(column: uc.Column, fineness: float, activity: Activity) -> FloatAr
 
     That makes the position of a front equally certain, as a share of its depth, wherever it is.
     """
-    length, skins = column.thickness, activity.skins
-    near = np.geomspace(skins.min() / 5, length, 50)
+    length, boundary_zones = column.thickness, activity.boundary_zones
+    near = np.geomspace(boundary_zones.min() / 5, length, 50)
     samples = column.boundaries[:, None] + np.concatenate([-near, [0], near])
     around_fronts = activity.fronts[:, None] * np.array([0.93, 1, 1.07])
     depths = np.unique(
@@ -39,8 +39,8 @@ def lay_nodes(column: uc.Column, fineness: float, activity: Activity) -> FloatAr
             np.concatenate([samples.ravel(), around_fronts.ravel(), np.linspace(0, length, 100)]), 0, length
         )
     )
-    to_boundary = (np.abs(depths[:, None] - column.boundaries[1:]) + skins[1:]).min(axis=1)
-    widths = fineness * np.minimum(np.minimum(depths + skins[0], 2 * to_boundary), length / 3)
+    to_boundary = (np.abs(depths[:, None] - column.boundaries[1:]) + boundary_zones[1:]).min(axis=1)
+    widths = fineness * np.minimum(np.minimum(depths + boundary_zones[0], 2 * to_boundary), length / 3)
     widths[(depths > activity.still[0]) & (depths < activity.still[1])] = length / 16
     if activity.fronts.size:
         beyond = np.searchsorted(activity.fronts, 0.929 * depths)

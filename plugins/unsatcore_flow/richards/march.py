@@ -3,46 +3,46 @@
 import numpy as np
 
 from unsatcore import FloatArray
+from unsatcore_flow.compiling import compiled
 from unsatcore_flow.richards.fluxes import evaluate
 from unsatcore_flow.richards.layout import (
-    AT_LIMIT,
-    DEMAND,
-    DRY_HEAD,
+    AT_LIMITING_SUCTION,
     FAILURES,
-    FIRST_WATER,
     HEAD,
     INFILTRATION,
-    JUST_SHOWN,
+    INITIAL_WATER,
+    JUST_REPORTED,
     LAST_STEP,
+    LIMITING_HEAD,
     NEXT_OUTPUT,
-    OPEN,
-    PARCHED,
     PERIOD,
     PONDED,
+    POTENTIAL_EVAPORATION,
     RAIN,
+    RECENT_FAILURES,
     STEPS,
-    STUMBLES,
     TIME,
     TIME_STEP,
     TOLERANCE,
+    TOO_DRY,
     TOP_MODE,
+    UNDER_WEATHER,
     WATER,
-    compiled,
 )
 from unsatcore_flow.richards.step import FOR_OUTPUT, FOR_THE_BALANCE, try_step
 
 MOST_FAILURES = 40
-_STUMBLES_BEFORE_LEAP, _LEAP = 30, 1000.0
+_FAILURES_BEFORE_LONG_STEP, _LONG_STEP = 30, 1000.0
 # Gives 2, 3, 5 and 8 steps on successive grids. Two that took the same steps would hide their error.
 _ONE_STEP_TOLERANCE = 0.045
 
 
 @compiled
 def _begin_period(nodes: FloatArray, run: FloatArray, rain: float, demand: float) -> None:
-    run[RAIN], run[DEMAND] = rain, demand
+    run[RAIN], run[POTENTIAL_EVAPORATION] = rain, demand
     mode = run[TOP_MODE]
-    if mode < PONDED and (demand == 0 or mode != AT_LIMIT):
-        run[TOP_MODE] = PARCHED if demand > 0 and nodes[HEAD, 0] < run[DRY_HEAD] else OPEN
+    if mode < PONDED and (demand == 0 or mode != AT_LIMITING_SUCTION):
+        run[TOP_MODE] = TOO_DRY if demand > 0 and nodes[HEAD, 0] < run[LIMITING_HEAD] else UNDER_WEATHER
 
 
 @compiled
@@ -82,15 +82,15 @@ def advance(
         step, arrives = (end - run[TIME]) / max(pieces, 1.0), pieces <= 1
         shown, finishing = arrives and end == times[row], end == times[-1] and pieces <= 2
         # Saturated soil turns a repayment into pressure, so none is hurried, or made in a step that will be shown.
-        repaid = 0.0 if shown and not run[JUST_SHOWN] else step / max(run[LAST_STEP], step)
+        repaid = 0.0 if shown and not run[JUST_REPORTED] else step / max(run[LAST_STEP], step)
         closeness = FOR_THE_BALANCE if finishing else FOR_OUTPUT if shown else 1.0
         error = try_step(heads, values, nodes, indices, run, step, 1.0 if finishing else repaid, closeness)
         proposed = step * (0.25 if error == np.inf else min(max(0.85 / np.sqrt(error), 0.2), 4.0))
         if error > 1:
-            run[STUMBLES] += error == np.inf
-            if run[STUMBLES] > _STUMBLES_BEFORE_LEAP and not run[FAILURES]:
+            run[RECENT_FAILURES] += error == np.inf
+            if run[RECENT_FAILURES] > _FAILURES_BEFORE_LONG_STEP and not run[FAILURES]:
                 # Soil that is full but for rounding can defeat every short step, and yet yield to a long one.
-                proposed, run[STUMBLES] = _LEAP * step, 0
+                proposed, run[RECENT_FAILURES] = _LONG_STEP * step, 0
             run[TIME_STEP] = proposed
             run[FAILURES] += 1
             if run[FAILURES] > MOST_FAILURES or run[TIME] + proposed == run[TIME]:
@@ -105,12 +105,12 @@ def advance(
         run[STEPS], run[FAILURES], run[LAST_STEP] = run[STEPS] + 1, 0, max(step, run[LAST_STEP] - step)
         if arrives and (same or end == periods[period, 0]):
             run[PERIOD] += 1
-        run[JUST_SHOWN], run[STUMBLES] = shown, 0 if arrives else run[STUMBLES]
+        run[JUST_REPORTED], run[RECENT_FAILURES] = shown, 0 if arrives else run[RECENT_FAILURES]
         if shown:
             output[row, -1] = 0.0
             for i in range(count):
                 output[row, i] = nodes[HEAD, i]
-                output[row, -1] += nodes[WATER, i] - nodes[FIRST_WATER, i]
+                output[row, -1] += nodes[WATER, i] - nodes[INITIAL_WATER, i]
             for i in range(5):
                 output[row, count + i] = run[INFILTRATION + i]
             run[NEXT_OUTPUT] += 1

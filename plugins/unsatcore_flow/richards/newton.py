@@ -3,42 +3,42 @@
 import numpy as np
 
 from unsatcore import FloatArray
+from unsatcore_flow.compiling import compiled
 from unsatcore_flow.richards.fluxes import evaluate, find_interval
 from unsatcore_flow.richards.layout import (
-    AT_LIMIT,
+    AIR_ENTRY,
+    AT_LIMITING_SUCTION,
     BOTTOM_FLUX,
     BOTTOM_MODE,
-    BRINK,
-    CARRIED,
-    DEMAND,
-    DRAINING,
-    DRY_HEAD,
-    ENTRY,
+    DRAINAGE_ONSET,
     FAILURES,
+    FIXED_FLUX,
+    FIXED_HEAD,
     FLUX,
     FLUX_BY_LOWER,
     FLUX_BY_UPPER,
-    FORCED,
-    FULL,
+    FLUX_ROUNDING,
+    FREE_DRAINAGE,
+    GRAVITY_SHARE,
     HEAD,
-    HELD,
     INTERVAL,
-    OPEN,
-    PARCHED,
+    LIMITING_HEAD,
     PONDED,
+    POTENTIAL_EVAPORATION,
     RAIN,
+    SATURATED_WATER,
     SHARE,
     SOIL,
     SPACING,
     STEP,
     SWEEP,
     TARGET,
-    THROUGHPUT_FLOOR,
+    TOO_DRY,
     TOP_MODE,
+    UNDER_WEATHER,
     WATER,
     WATER_SLOPE,
     WORST_NODE,
-    compiled,
 )
 
 MOST_ITERATIONS = 120
@@ -46,7 +46,7 @@ MOST_ITERATIONS = 120
 
 @compiled
 def _is_held(mode: float) -> bool:
-    return mode == AT_LIMIT or PONDED <= mode <= HELD
+    return mode == AT_LIMITING_SUCTION or PONDED <= mode <= FIXED_HEAD
 
 
 @compiled
@@ -56,13 +56,13 @@ def _set_boundaries(nodes: FloatArray, run: FloatArray, span: float) -> None:
     if _is_held(run[TOP_MODE]):
         nodes[FLUX, 0] = nodes[FLUX, 1] + (nodes[WATER, 0] - nodes[TARGET, 0]) / span
     else:
-        nodes[FLUX, 0] = run[RAIN] - (0.0 if run[TOP_MODE] == PARCHED else run[DEMAND])
-    if run[BOTTOM_MODE] == HELD:
+        nodes[FLUX, 0] = run[RAIN] - (0.0 if run[TOP_MODE] == TOO_DRY else run[POTENTIAL_EVAPORATION])
+    if run[BOTTOM_MODE] == FIXED_HEAD:
         nodes[FLUX, last + 1] = nodes[FLUX, last] - (nodes[WATER, last] - nodes[TARGET, last]) / span
-    elif run[BOTTOM_MODE] == FORCED:
+    elif run[BOTTOM_MODE] == FIXED_FLUX:
         nodes[FLUX, last + 1], nodes[FLUX_BY_UPPER, last + 1] = run[BOTTOM_FLUX], 0.0
-    if run[BOTTOM_MODE] == DRAINING:
-        nodes[CARRIED, last] = 1.0
+    if run[BOTTOM_MODE] == FREE_DRAINAGE:
+        nodes[GRAVITY_SHARE, last] = 1.0
 
 
 @compiled
@@ -73,11 +73,12 @@ def _misfit(nodes: FloatArray, run: FloatArray, span: float, accuracy: float, wa
         water, inflow, outflow = nodes[WATER, i], nodes[FLUX, i], nodes[FLUX, i + 1]
         residual = nodes[TARGET, i] + span * (inflow - outflow) - water
         nodes[STEP, i] = residual
-        rounding = 1e-14 * nodes[FULL, i] + span * (
-            nodes[THROUGHPUT_FLOOR, i] + nodes[THROUGHPUT_FLOOR, i + 1]
+        rounding = 1e-14 * nodes[SATURATED_WATER, i] + span * (
+            nodes[FLUX_ROUNDING, i] + nodes[FLUX_ROUNDING, i + 1]
         )
         allowed = (
-            accuracy * (min(water, abs(nodes[FULL, i] - water)) + span * (abs(inflow) + abs(outflow)))
+            accuracy
+            * (min(water, abs(nodes[SATURATED_WATER, i] - water)) + span * (abs(inflow) + abs(outflow)))
             + rounding
         )
         if not abs(residual) <= worst * allowed:
@@ -94,7 +95,7 @@ def _misfit(nodes: FloatArray, run: FloatArray, span: float, accuracy: float, wa
 def _solve_tridiagonal(nodes: FloatArray, run: FloatArray, span: float) -> None:
     """Turn the residuals in STEP into Newton's step."""
     count = nodes.shape[1] - 1
-    first, end = int(_is_held(run[TOP_MODE])), count - int(run[BOTTOM_MODE] == HELD)
+    first, end = int(_is_held(run[TOP_MODE])), count - int(run[BOTTOM_MODE] == FIXED_HEAD)
     sweep = step = 0.0
     for i in range(first, end):
         from_above = -span * nodes[FLUX_BY_UPPER, i]
@@ -131,7 +132,7 @@ def _move(
     for i in range(start, end):
         interval, step = indices[INTERVAL, i], scale * nodes[STEP, i]
         share = nodes[SHARE, i] + step
-        if step < 0 and nodes[WATER, i] < 1e-30 * nodes[FULL, i]:
+        if step < 0 and nodes[WATER, i] < 1e-30 * nodes[SATURATED_WATER, i]:
             continue
         if share >= 0 and (share <= 1 or interval == last):
             nodes[SHARE, i] = share
@@ -141,29 +142,29 @@ def _move(
         weights = (
             0.5 * above,
             0.5 * below,
-            span * nodes[CARRIED, i],
+            span * nodes[GRAVITY_SHARE, i],
             span / above if above else 0.0,
             span / below if below else 0.0,
         )
         low, high = interval, interval + 1
         at_low, at_high = (
-            _blend(values, upper, lower, low, weights),
-            _blend(values, upper, lower, high, weights),
+            _newton_variable(values, upper, lower, low, weights),
+            _newton_variable(values, upper, lower, high, weights),
         )
         goal = max(at_low + share * (at_high - at_low), 0.2 * at_low)
-        floor = indices[BRINK, i] if interval > indices[BRINK, i] else 0
+        floor = indices[DRAINAGE_ONSET, i] if interval > indices[DRAINAGE_ONSET, i] else 0
         stride = int(min(abs(step), 64.0)) + 1
         while goal < at_low and low > floor:
             high, at_high, low = low, at_low, max(low - stride, floor)
-            at_low, stride = _blend(values, upper, lower, low, weights), 2 * stride
+            at_low, stride = _newton_variable(values, upper, lower, low, weights), 2 * stride
         while goal > at_high and high <= last:
             low, at_low, high = high, at_high, min(high + stride, last + 1)
-            at_high, stride = _blend(values, upper, lower, high, weights), 2 * stride
+            at_high, stride = _newton_variable(values, upper, lower, high, weights), 2 * stride
         if goal > at_high:
-            low, at_low = last, _blend(values, upper, lower, last, weights)
+            low, at_low = last, _newton_variable(values, upper, lower, last, weights)
         while high - low > 1:
             middle = (low + high) >> 1
-            at_middle = _blend(values, upper, lower, middle, weights)
+            at_middle = _newton_variable(values, upper, lower, middle, weights)
             if at_middle <= goal:
                 low, at_low = middle, at_middle
             else:
@@ -173,7 +174,7 @@ def _move(
 
 
 @compiled
-def _blend(
+def _newton_variable(
     values: FloatArray, upper: int, lower: int, node: int, weights: tuple[float, float, float, float, float]
 ) -> float:
     above = weights[0] * values[upper, node, 0] + weights[3] * values[upper, node, 2]
@@ -188,14 +189,16 @@ def _reached_bound(
     """Hold the surface at zero or at the limiting suction if it has just passed one."""
     mode, interval = run[TOP_MODE], indices[INTERVAL, 0]
     head = heads[interval] + nodes[SHARE, 0] * (heads[interval + 1] - heads[interval])
-    passed_limit = (mode == OPEN and head < run[DRY_HEAD]) or (mode == PARCHED and head > run[DRY_HEAD])
+    passed_limit = (mode == UNDER_WEATHER and head < run[LIMITING_HEAD]) or (
+        mode == TOO_DRY and head > run[LIMITING_HEAD]
+    )
     # An exponential soil empties long before its suction nears the limit.
     passed_limit |= (
-        mode == OPEN and nodes[WATER, 0] + nodes[STEP, 0] * nodes[WATER_SLOPE, 0] < -nodes[WATER, 0]
+        mode == UNDER_WEATHER and nodes[WATER, 0] + nodes[STEP, 0] * nodes[WATER_SLOPE, 0] < -nodes[WATER, 0]
     )
-    if passed_limit and run[DEMAND] > 0 and released != AT_LIMIT:
-        run[TOP_MODE], head = AT_LIMIT, run[DRY_HEAD]
-    elif mode == OPEN and head > 0 and released != PONDED:
+    if passed_limit and run[POTENTIAL_EVAPORATION] > 0 and released != AT_LIMITING_SUCTION:
+        run[TOP_MODE], head = AT_LIMITING_SUCTION, run[LIMITING_HEAD]
+    elif mode == UNDER_WEATHER and head > 0 and released != PONDED:
         run[TOP_MODE], head = PONDED, 0.0
     else:
         return False
@@ -210,11 +213,11 @@ def _reached_bound(
 @compiled
 def _release(nodes: FloatArray, run: FloatArray) -> bool:
     """Let a held surface go if holding it takes more water than the sky offers, or gives more than it asks."""
-    mode, inflow, offered = run[TOP_MODE], nodes[FLUX, 0], run[RAIN] - run[DEMAND]
-    if (mode == PONDED and inflow > offered) or (mode == AT_LIMIT and inflow < offered):
-        run[TOP_MODE] = OPEN
-    elif mode == AT_LIMIT and inflow > run[RAIN]:
-        run[TOP_MODE] = PARCHED
+    mode, inflow, offered = run[TOP_MODE], nodes[FLUX, 0], run[RAIN] - run[POTENTIAL_EVAPORATION]
+    if (mode == PONDED and inflow > offered) or (mode == AT_LIMITING_SUCTION and inflow < offered):
+        run[TOP_MODE] = UNDER_WEATHER
+    elif mode == AT_LIMITING_SUCTION and inflow > run[RAIN]:
+        run[TOP_MODE] = TOO_DRY
     return bool(run[TOP_MODE] != mode)
 
 
@@ -229,7 +232,7 @@ def _spread_pressure(
     """
     left, found = 0, False
     for i in range(nodes.shape[1] - 2, 0, -1):
-        entry = indices[ENTRY, i]
+        entry = indices[AIR_ENTRY, i]
         if indices[INTERVAL, i] >= entry:
             if nodes[HEAD, i] >= heads[entry]:
                 continue
@@ -239,7 +242,7 @@ def _spread_pressure(
                 indices[INTERVAL, i], nodes[SHARE, i] = entry - 1, 1.0
             else:
                 left, found = reach, True
-        elif left > 0 and nodes[WATER, i] > 0.999 * nodes[FULL, i]:
+        elif left > 0 and nodes[WATER, i] > 0.999 * nodes[SATURATED_WATER, i]:
             indices[INTERVAL, i], nodes[SHARE, i], left = entry, 0.0, left - 1
         else:
             left = 0
@@ -280,11 +283,11 @@ def solve_stage(
         _move(heads, values, nodes, indices, span, scale, 0, 1)
         if not _reached_bound(heads, nodes, indices, run, released):
             _move(heads, values, nodes, indices, span, scale, 1, count)
-        # Haste can make the iteration cycle, so every other retry of a step goes without it.
-        haste = 0 if run[FAILURES] % 2 else reach // 2
+        # Saturating extra nodes can make the iteration cycle, so every other retry of a step does without.
+        extra_nodes = 0 if run[FAILURES] % 2 else reach // 2
         reach = (
             min(2 * reach + 1, count)
-            if _spread_pressure(heads, nodes, indices, haste, 0.2 * accuracy * (patience > 6))
+            if _spread_pressure(heads, nodes, indices, extra_nodes, 0.2 * accuracy * (patience > 6))
             else 0
         )
         evaluate(heads, values, nodes, indices)

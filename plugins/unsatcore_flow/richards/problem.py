@@ -1,36 +1,22 @@
 """One transient problem, and its solution on a given grid."""
 
-import logging
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
-from numba.core import event
 
 import unsatcore as uc
 from unsatcore import FloatArray
+from unsatcore_flow.compiling import announce_compiling
 from unsatcore_flow.richards import layout as slot
 from unsatcore_flow.richards.march import advance
-from unsatcore_flow.richards.tables import Tables, tables_for
+from unsatcore_flow.tables import Tables, tables_for
 
 # About a tenth of a second between returns to Python, where progress is shown and Ctrl-C is heard.
 _NODE_STEPS_PER_CALL = 400_000
 _MOST_STEPS_PER_PERIOD = 200_000
 
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    def on_start(self, compiling: Any) -> None:
-        if compiling.data["dispatcher"] is advance:
-            logging.getLogger("unsatcore").warning(
-                "Compiling the Richards solver. This is done once, and takes some seconds."
-            )
-
-    def on_end(self, compiling: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
+announce_compiling(advance, "the Richards solver")
 
 
 @attrs.frozen(eq=False)
@@ -148,18 +134,31 @@ class Problem:
         indices = np.zeros((slot.INDEX_ROWS, count + 1), dtype=np.int64)
         nodes[slot.SPACING, 1:count] = np.diff(depths)
         full, first = self.node_water(depths, np.array([np.zeros(count), heads]))
-        nodes[slot.FULL, :count], nodes[slot.BOOKED, :count], nodes[slot.FIRST_WATER, :count] = (
+        (
+            nodes[slot.SATURATED_WATER, :count],
+            nodes[slot.BALANCED_WATER, :count],
+            nodes[slot.INITIAL_WATER, :count],
+        ) = (
             full,
             first,
             first,
         )
         indices[slot.SOIL] = np.concatenate([soils[:1], soils, soils[-1:]])
-        for row, marks in ((slot.BRINK, self.tables.brinks), (slot.ENTRY, self.tables.entries)):
+        for row, marks in (
+            (slot.DRAINAGE_ONSET, self.tables.drainage_onsets),
+            (slot.AIR_ENTRY, self.tables.air_entries),
+        ):
             indices[row, :count] = np.maximum(marks[indices[slot.SOIL, 1:]], marks[indices[slot.SOIL, :-1]])
-        run[slot.TOP_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.Weather: slot.OPEN}[type(self.top)]
-        run[slot.BOTTOM_MODE] = {uc.Head: slot.HELD, uc.Flux: slot.FORCED, uc.FreeDrainage: slot.DRAINING}[
-            type(self.bottom)
-        ]
+        run[slot.TOP_MODE] = {
+            uc.Head: slot.FIXED_HEAD,
+            uc.Flux: slot.FIXED_FLUX,
+            uc.Weather: slot.UNDER_WEATHER,
+        }[type(self.top)]
+        run[slot.BOTTOM_MODE] = {
+            uc.Head: slot.FIXED_HEAD,
+            uc.Flux: slot.FIXED_FLUX,
+            uc.FreeDrainage: slot.FREE_DRAINAGE,
+        }[type(self.bottom)]
         for node, condition in ((0, self.top), (-1, self.bottom)):
             if isinstance(condition, uc.Head):
                 heads[node] = condition.head
@@ -168,25 +167,25 @@ class Problem:
         if isinstance(self.bottom, uc.Flux):
             run[slot.BOTTOM_FLUX] = -self.bottom.flux
         if isinstance(self.top, uc.Weather):
-            run[slot.DRY_HEAD] = -self.top.limiting_suction / self.column.unit_weight_of_water
-            run[slot.DRY_WATER] = self.node_water(depths, np.full(count, run[slot.DRY_HEAD]))[0]
+            run[slot.LIMITING_HEAD] = -self.top.limiting_suction / self.column.unit_weight_of_water
+            run[slot.LIMITING_WATER] = self.node_water(depths, np.full(count, run[slot.LIMITING_HEAD]))[0]
             if heads[0] >= 0:
                 heads[0], run[slot.TOP_MODE] = 0.0, slot.PONDED
         # A held head fills or drains its half cell at once.
         jump = self.node_water(depths, heads) - first
-        nodes[slot.BOOKED, :count] += jump
+        nodes[slot.BALANCED_WATER, :count] += jump
         run[slot.INFILTRATION if jump[0] > 0 else slot.EVAPORATION], run[slot.DRAINAGE] = (
             abs(jump[0]),
             -jump[-1],
         )
-        run[slot.CROSSED] = abs(jump[0]) + abs(jump[-1])
+        run[slot.BOUNDARY_WATER] = abs(jump[0]) + abs(jump[-1])
         indices[slot.INTERVAL, :count], nodes[slot.SHARE, :count] = self.tables.locate(heads)
         return nodes, indices, run
 
     def _failure(self, depths: FloatArray, nodes: FloatArray, run: FloatArray) -> uc.UnsatError:
         """Tell a forced flux that has no solution from a solve that failed."""
         when = f"at {run[slot.TIME]:.6g} s ({run[slot.TIME] / 3600:.4g} h)"
-        filled = nodes[slot.WATER, :-1] / nodes[slot.FULL, :-1]
+        filled = nodes[slot.WATER, :-1] / nodes[slot.SATURATED_WATER, :-1]
         for key, condition, node, outward in (("top", self.top, 0, 1), ("bottom", self.bottom, -1, -1)):
             if not isinstance(condition, uc.Flux):
                 continue
@@ -200,7 +199,7 @@ class Problem:
             if (
                 condition.flux * outward < 0
                 and filled.min() > 1 - 1e-6
-                and slot.HELD not in run[[slot.TOP_MODE, slot.BOTTOM_MODE]]
+                and slot.FIXED_HEAD not in run[[slot.TOP_MODE, slot.BOTTOM_MODE]]
             ):
                 return uc.InputError(
                     f"the soil cannot take this forced flux: the column is full {when}. Lower the "

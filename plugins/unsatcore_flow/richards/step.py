@@ -1,6 +1,6 @@
 """Take one step of a two-stage, L-stable Runge-Kutta method that conserves water exactly.
 
-Each node's water is BOOKED from the fluxes alone, so whatever an iteration leaves over is made good in the
+Each node's BALANCED_WATER comes from the fluxes alone, so whatever an iteration leaves over is made good in the
 next step. A step's error is measured as water that passed a face too early or too late.
 """
 
@@ -9,38 +9,38 @@ import math
 import numpy as np
 
 from unsatcore import FloatArray
+from unsatcore_flow.compiling import compiled
 from unsatcore_flow.richards.fluxes import evaluate
 from unsatcore_flow.richards.layout import (
-    AT_LIMIT,
-    BOOKED,
-    CROSSED,
-    DEMAND,
+    AT_LIMITING_SUCTION,
+    BALANCED_WATER,
+    BOUNDARY_WATER,
     DRAINAGE,
-    DRY_WATER,
     EVAPORATION,
-    FIRST_FLUX,
-    FIRST_WATER,
     FLUX,
-    FULL,
     HELD_PERIODS,
     INFILTRATION,
+    INITIAL_WATER,
     INTERVAL,
     LAST_HELD,
-    OPEN,
+    LIMITING_WATER,
     PERIOD,
     PONDED,
+    POTENTIAL_EVAPORATION,
     RAIN,
     RUNOFF,
+    SATURATED_WATER,
     SAVED_INTERVAL,
     SAVED_SHARE,
     SHARE,
+    STAGE_ONE_FLUX,
     START,
     TARGET,
     TOLERANCE,
     TOP_MODE,
+    UNDER_WEATHER,
     WATER,
     WATER_SCALE,
-    compiled,
 )
 from unsatcore_flow.richards.newton import solve_stage
 
@@ -53,7 +53,7 @@ _SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
 def _set_second_target(nodes: FloatArray, step: float, weight: float) -> None:
     count = nodes.shape[1] - 1
     for i in range(count + 1):
-        nodes[FIRST_FLUX, i] = nodes[FLUX, i]
+        nodes[STAGE_ONE_FLUX, i] = nodes[FLUX, i]
     for i in range(count):
         nodes[TARGET, i] = nodes[START, i] + weight * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
 
@@ -63,7 +63,7 @@ def _distance_to_room(nodes: FloatArray, start: int, side: int) -> int:
     """Return how many nodes away the nearest with room to spare lies, or 0 if none does on that side."""
     i = start + side
     while 0 <= i < nodes.shape[1] - 1:
-        if nodes[TARGET, i] < (1 - 1e-6) * nodes[FULL, i]:
+        if nodes[TARGET, i] < (1 - 1e-6) * nodes[SATURATED_WATER, i]:
             return abs(i - start)
         i += side
     return 0
@@ -77,51 +77,54 @@ def _make_target_fit(nodes: FloatArray, span: float) -> bool:
     """
     last = nodes.shape[1] - 2
     for start in range(1, last):
-        if nodes[TARGET, start] < -1e-30 * nodes[FULL, start]:
+        if nodes[TARGET, start] < -1e-30 * nodes[SATURATED_WATER, start]:
             return False
-        if nodes[TARGET, start] - nodes[FULL, start] <= 1e-9 * nodes[FULL, start] + 1e-3 * span * abs(
-            nodes[FLUX, start]
-        ):
+        if nodes[TARGET, start] - nodes[SATURATED_WATER, start] <= 1e-9 * nodes[
+            SATURATED_WATER, start
+        ] + 1e-3 * span * abs(nodes[FLUX, start]):
             continue
         above, below = _distance_to_room(nodes, start, -1), _distance_to_room(nodes, start, 1)
         i, side = start, -1 if above and (above < below or not below) else 1
-        while nodes[TARGET, i] > nodes[FULL, i]:
+        while nodes[TARGET, i] > nodes[SATURATED_WATER, i]:
             if not 0 <= i + side <= last:
                 return False
-            excess = nodes[TARGET, i] - nodes[FULL, i]
-            nodes[TARGET, i] = nodes[FULL, i]
+            excess = nodes[TARGET, i] - nodes[SATURATED_WATER, i]
+            nodes[TARGET, i] = nodes[SATURATED_WATER, i]
             nodes[TARGET, i + side] += excess
-            nodes[FIRST_FLUX, i + max(side, 0)] += side * excess / span
+            nodes[STAGE_ONE_FLUX, i + max(side, 0)] += side * excess / span
             i += side
     return True
 
 
 @compiled
-def _book(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_mode: float) -> None:
+def _accept_step(nodes: FloatArray, run: FloatArray, step: float, weight: float, first_mode: float) -> None:
     """Accept a step: move the water that the two stages' fluxes carried."""
     count, moved = nodes.shape[1] - 1, 0.0
     for i in range(count):
-        first, second = nodes[FIRST_FLUX, i] - nodes[FIRST_FLUX, i + 1], nodes[FLUX, i] - nodes[FLUX, i + 1]
-        nodes[BOOKED, i] += step * (weight * first + (1 - weight) * second)
-        moved += abs(nodes[BOOKED, i] - nodes[FIRST_WATER, i])
+        first, second = (
+            nodes[STAGE_ONE_FLUX, i] - nodes[STAGE_ONE_FLUX, i + 1],
+            nodes[FLUX, i] - nodes[FLUX, i + 1],
+        )
+        nodes[BALANCED_WATER, i] += step * (weight * first + (1 - weight) * second)
+        moved += abs(nodes[BALANCED_WATER, i] - nodes[INITIAL_WATER, i])
     run[WATER_SCALE] = max(run[WATER_SCALE], moved)
     for row, span, mode in (
-        (FIRST_FLUX, weight * step, first_mode),
+        (STAGE_ONE_FLUX, weight * step, first_mode),
         (FLUX, (1 - weight) * step, run[TOP_MODE]),
     ):
         inflow, outflow = nodes[row, 0], nodes[row, count]
         if mode > PONDED:
             evaporation, runoff = max(-inflow, 0.0), 0.0
         else:
-            evaporation = run[RAIN] - inflow if mode <= AT_LIMIT else run[DEMAND]
+            evaporation = run[RAIN] - inflow if mode <= AT_LIMITING_SUCTION else run[POTENTIAL_EVAPORATION]
             runoff = run[RAIN] - evaporation - inflow if mode == PONDED else 0.0
-        if mode in (AT_LIMIT, PONDED) and run[LAST_HELD] <= run[PERIOD]:
+        if mode in (AT_LIMITING_SUCTION, PONDED) and run[LAST_HELD] <= run[PERIOD]:
             run[HELD_PERIODS], run[LAST_HELD] = run[HELD_PERIODS] + 1, run[PERIOD] + 1
         run[INFILTRATION] += span * (inflow + evaporation)
         run[RUNOFF] += span * runoff
         run[EVAPORATION] += span * evaporation
         run[DRAINAGE] += span * outflow
-        run[CROSSED] += span * (abs(inflow + evaporation) + evaporation + abs(outflow))
+        run[BOUNDARY_WATER] += span * (abs(inflow + evaporation) + evaporation + abs(outflow))
 
 
 @compiled
@@ -131,13 +134,13 @@ def _step_error(nodes: FloatArray, run: FloatArray, step: float) -> float:
     Such water is mostly just early or late. But what a held surface sheds or keeps is lost or gained for good, and
     again at each change of weather, so the periods in which it is held share one allowance.
     """
-    share = max(run[CROSSED], run[WATER_SCALE]) / (run[HELD_PERIODS] + 1)
+    share = max(run[BOUNDARY_WATER], run[WATER_SCALE]) / (run[HELD_PERIODS] + 1)
     change = 0.0
     for i in range(1, nodes.shape[1] - 1):
-        change = max(change, abs(nodes[FLUX, i] - nodes[FIRST_FLUX, i]))
+        change = max(change, abs(nodes[FLUX, i] - nodes[STAGE_ONE_FLUX, i]))
     change /= min(run[WATER_SCALE], _SHARES_INSIDE * share)
     if run[TOP_MODE] <= PONDED:
-        change = max(change, abs(nodes[FLUX, 0] - nodes[FIRST_FLUX, 0]) / (_SHARES_AT_SURFACE * share))
+        change = max(change, abs(nodes[FLUX, 0] - nodes[STAGE_ONE_FLUX, 0]) / (_SHARES_AT_SURFACE * share))
     return float(GAMMA * step * change / run[TOLERANCE])
 
 
@@ -162,10 +165,10 @@ def try_step(
     for i in range(count):
         nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
         # A node that is all but empty cannot give back what it has overdrawn, so the next one does.
-        overdrawn = min(nodes[BOOKED, i] - 0.9 * nodes[WATER, i], 0.0)
-        nodes[BOOKED, i] -= overdrawn
-        nodes[BOOKED, i + 1] += overdrawn
-        owed = repaid * (nodes[BOOKED, i] - nodes[WATER, i])
+        overdrawn = min(nodes[BALANCED_WATER, i] - 0.9 * nodes[WATER, i], 0.0)
+        nodes[BALANCED_WATER, i] -= overdrawn
+        nodes[BALANCED_WATER, i + 1] += overdrawn
+        owed = repaid * (nodes[BALANCED_WATER, i] - nodes[WATER, i])
         nodes[TARGET, i] = nodes[START, i] = nodes[WATER, i] + owed
     if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
         first_mode, weight = run[TOP_MODE], 1 - GAMMA
@@ -174,16 +177,20 @@ def try_step(
             # The step is finished with backward Euler, which never overshoots.
             weight = GAMMA
             _set_second_target(nodes, step, weight)
-        if AT_LIMIT <= first_mode <= OPEN and run[DEMAND] > 0 and nodes[TARGET, 0] < run[DRY_WATER]:
+        if (
+            AT_LIMITING_SUCTION <= first_mode <= UNDER_WEATHER
+            and run[POTENTIAL_EVAPORATION] > 0
+            and nodes[TARGET, 0] < run[LIMITING_WATER]
+        ):
             # Evaporation must not be extrapolated past the limiting suction.
             spared = min(
-                run[DRY_WATER] - nodes[TARGET, 0], weight * step * (run[RAIN] - nodes[FIRST_FLUX, 0])
+                run[LIMITING_WATER] - nodes[TARGET, 0], weight * step * (run[RAIN] - nodes[STAGE_ONE_FLUX, 0])
             )
             nodes[TARGET, 0] += spared
-            nodes[FIRST_FLUX, 0] += spared / (weight * step)
-            first_mode = AT_LIMIT
+            nodes[STAGE_ONE_FLUX, 0] += spared / (weight * step)
+            first_mode = AT_LIMITING_SUCTION
         water_allowed = (
-            1e-9 * run[CROSSED] + 1e-18 if closeness == FOR_THE_BALANCE else 0.1 * allowed / closeness
+            1e-9 * run[BOUNDARY_WATER] + 1e-18 if closeness == FOR_THE_BALANCE else 0.1 * allowed / closeness
         )
         if solve_stage(
             heads,
@@ -197,7 +204,7 @@ def try_step(
         ):
             error = _step_error(nodes, run, step)
         if error <= 1:
-            _book(nodes, run, step, weight, first_mode)
+            _accept_step(nodes, run, step, weight, first_mode)
             return error
     for i in range(count):
         nodes[SHARE, i], indices[INTERVAL, i] = nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i]

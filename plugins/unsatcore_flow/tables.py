@@ -20,13 +20,14 @@ class Tables:
     """Soil properties at common pressure heads, which rise from very dry through 0 to 1 m.
 
     `values[soil, node]` holds θ − θr, k and the Kirchhoff potential ∫k dh. The first two are linear between
-    nodes. A soil is saturated from the node `entries[soil]` up, and has clearly begun to drain at `brinks[soil]`.
+    nodes. A soil is saturated from the node `air_entries[soil]` up, and has clearly begun to drain at
+    `drainage_onsets[soil]`.
     """
 
     heads: FloatArray
     values: FloatArray
-    brinks: np.ndarray
-    entries: np.ndarray
+    drainage_onsets: np.ndarray
+    air_entries: np.ndarray
 
     def locate(self, heads: FloatArray) -> tuple[np.ndarray, FloatArray]:
         """Return the interval that holds each head, and the share of it at which the head lies."""
