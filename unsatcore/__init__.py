@@ -55,7 +55,7 @@ from unsatcore.flow.weather import Sky, Weather
 from unsatcore.plots.style import use_plot_style
 from unsatcore.report.case import write_results
 from unsatcore.report.studies import write_study
-from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
@@ -107,6 +107,7 @@ __all__ = [
     "Initial",
     "InputError",
     "Layer",
+    "LineLoad",
     "Load",
     "PluginWarning",
     "Polyline",
@@ -139,6 +140,7 @@ __all__ = [
     "Top",
     "UnsatError",
     "Weather",
+    "Zone",
     "crack_depth",
     "critical_value",
     "draining_suction",

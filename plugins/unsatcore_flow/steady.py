@@ -86,7 +86,7 @@ class Steady(uc.FlowSolver):
         **others: Any,
     ) -> uc.SlopeFlow:
         """Where every vertical has the same soil and flux, one exact profile serves them all."""
-        soils = {layer.soil for layer in slope.layers}
+        soils = set(slope.soils)
         if slope.water_table is not None and len(soils) == 1 and bottom == uc.WATER_TABLE:
             crest = self.solve(self.crest_column(slope, coupling, depths), top=top, **others)
             flux = crest.details["flux"]

@@ -55,10 +55,12 @@ class Face:
 
 def single_face(slope: uc.Slope, method: str) -> Face:
     """Return the slope's one face, or refuse it and name a method that can take it."""
-    soils = {layer.soil for layer, present in zip(slope.layers, slope.layers_present, strict=True) if present}
+    soils = {soil for soil, present in zip(slope.soils, slope.soils_present, strict=True) if present}
     beyond = {
         "layers of different soils": len(soils) > 1,
         "loads": any(max(load.pressure) > 0 for load in slope.loads),
+        "line loads": any(load.force for load in slope.line_loads),
+        "level ground": slope.height == 0,
         "a tension crack": bool(slope.crack and slope.crack.depth),
         "standing water": slope.has_standing_water,
     }

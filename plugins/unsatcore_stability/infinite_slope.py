@@ -30,9 +30,9 @@ class InfiniteSlope(uc.StabilityMethod):
     )
 
     def check(self, slope: uc.Slope) -> None:
-        for layer in slope.layers:
+        for soil in slope.soils:
             for key in ("unit_weight", "cohesion", "friction_angle"):
-                layer.soil.need(key, "stability")
+                soil.need(key, "stability")
         self._sites(slope)
 
     def _sites(self, slope: uc.Slope) -> list[tuple[float, FloatArray]]:
@@ -68,7 +68,7 @@ class InfiniteSlope(uc.StabilityMethod):
         deepest = min(self.max_depth or slope.height, ground - slope.base)
         if deepest <= 0:
             raise uc.InputError(f"there is no soil above the base at x = {x:g}")
-        boundaries = ground - slope.layer_tops(x)[1:]
+        boundaries = ground - slope.strata.tops(x)[1:]
         depths = np.concatenate(
             [deepest * np.linspace(0.01, 1, 400) ** 2, boundaries - _HAIR, boundaries + _HAIR]
         )
@@ -99,9 +99,9 @@ class InfiniteSlope(uc.StabilityMethod):
 
 
 def _factors(slope: uc.Slope, water: uc.PoreWater, x: float, y: FloatArray, angle: float) -> FloatArray:
-    layer = slope.layer_index(x, y)
-    cohesion = np.array([item.soil.cohesion for item in slope.layers])[layer]
-    friction = np.array([item.soil.tan_friction for item in slope.layers])[layer]
+    layer = slope.soil_index(x, y)
+    cohesion = np.array([soil.cohesion for soil in slope.soils])[layer]
+    friction = np.array([soil.tan_friction for soil in slope.soils])[layer]
     weight = slope.overburden(x, y)
     vertical, horizontal = weight + sum(load.pressure_at(x) for load in slope.loads), slope.kh * weight
     sine, cosine = math.sin(angle), math.cos(angle)

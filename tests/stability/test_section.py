@@ -48,7 +48,7 @@ def test_suction_stress_applies_max_suction_phi_b_and_ru():
             {"ground": [[0, 0], [10, 0], [10, 5], [10, 3], [30, 5]]},
             r"doubles back between \[10, 5\] and \[10, 3\]",
         ),
-        ({"ground": [[0, 0], [30, 0]]}, "is level"),
+        ({"ground": [[0, 0], [30, 0]], "base": 0}, "below the level ground"),
         ({"ground": [[0, 0], [30]]}, "two or more points"),
         ({"ground": [[0, 0], [30, math.nan]]}, "finite"),
         ({"base": 1}, r"above the ground point \[0, 0\]"),

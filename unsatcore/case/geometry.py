@@ -1,13 +1,14 @@
 """Read the slope or the column of a case."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys
 from unsatcore.case.tables import as_table, each_table, required
 from unsatcore.flow.column import Column, Layer
-from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import SIMPLE_FORM, Slope
 from unsatcore.soil.soil import Soil
 from unsatcore.stress.crack import POISSON_RATIO
@@ -27,11 +28,13 @@ def _with_soil(table: Mapping[str, Any], soils: Mapping[str, Soil]) -> dict[str,
     return {**table, "soil": soils[name]}
 
 
-def _layers(kind: type[Any], table: Mapping[str, Any], soils: Mapping[str, Soil], example: str) -> list[Any]:
-    def read(layer: dict[str, Any]) -> Any:
-        refuse_unknown_keys(layer, fields_of(kind))
-        return build(kind, _with_soil(layer, soils))
+def _of_soil(kind: type[Any], soils: Mapping[str, Soil], table: Mapping[str, Any]) -> Any:
+    refuse_unknown_keys(table, fields_of(kind))
+    return build(kind, _with_soil(table, soils))
 
+
+def _layers(kind: type[Any], table: Mapping[str, Any], soils: Mapping[str, Soil], example: str) -> list[Any]:
+    read = partial(_of_soil, kind, soils)
     return each_table(required(table, "layers", f"a list such as {example}"), "layers", example, read)
 
 
@@ -52,6 +55,12 @@ def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) ->
     if "loads" in table:
         example = "[{ x = [50, 60], pressure = [20, 20] }]"
         table["loads"] = each_table(table["loads"], "loads", example, lambda load: build(Load, load))
+    if "line_loads" in table:
+        example = "[{ x = 12, force = 50 }]"
+        table["line_loads"] = each_table(table["line_loads"], "line_loads", example, partial(build, LineLoad))
+    if "zones" in table:
+        example = '[{ soil = "core", outline = [[25, 0], [29, 12], [37, 0]] }]'
+        table["zones"] = each_table(table["zones"], "zones", example, partial(_of_soil, Zone, soils))
     simple, general = ([key for key in keys if key in table] for keys in (_SIMPLE_KEYS, _GENERAL_KEYS))
     if simple and general:
         raise InputError(

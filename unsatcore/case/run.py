@@ -85,8 +85,9 @@ def _solve_water(case: Case) -> tuple[FlowResult | None, Sequence[PoreWater], Se
 
 def flow_in_slope(slope: Slope, setup: FlowSetup, memo: Memo) -> SlopeFlow:
     """Solve the flow in a slope, unless `memo` has it from one that differs only in what flow does not use."""
-    soils = [[getattr(layer.soil, key) for key in setup.solver.soil_properties] for layer in slope.layers]
+    soils = [[getattr(soil, key) for key in setup.solver.soil_properties] for soil in slope.soils]
     lines = [slope.ground, slope.water_table, *(layer.top for layer in slope.layers)]
+    lines += [zone.outline for zone in slope.zones]
     options = {"depths": setup.depths, **dict(setup.slope_options)}
     solve = partial(setup.solver.solve_slope, slope, **setup.conditions, **options)
     with under_key("flow"):

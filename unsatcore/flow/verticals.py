@@ -29,7 +29,7 @@ def floor_line(slope: Slope) -> FloatArray:
 
 def _layer_depths(slope: Slope, x: ArrayLike, side: Side) -> FloatArray:
     """Return the depth of the bottom of each layer, none deeper than the floor, along the first axis."""
-    tops, floor = slope.layer_tops(x, side), line_level(floor_line(slope), x, side)
+    tops, floor = slope.strata.tops(x, side), line_level(floor_line(slope), x, side)
     return np.asarray(np.maximum(tops[0] - np.maximum(np.concatenate([tops[1:], floor[None]]), floor), 0))
 
 
@@ -37,11 +37,11 @@ def column_at(slope: Slope, x: float, side: Side = "upper") -> Column | None:
     """Return the column from the ground to the water table at x, or None if there is no soil between them."""
     layers, top = [], 0.0
     bottoms = _layer_depths(slope, x, side).tolist()
-    for layer, bottom in zip(slope.layers, bottoms, strict=True):
+    for soil, bottom in zip(slope.strata.soil_index, bottoms, strict=True):
         bottom = bottoms[-1] if bottoms[-1] - bottom < _THINNEST else bottom
         if bottom - top >= _THINNEST:
             # Rounding lets columns that differ only by arithmetic be solved once.
-            layers.append(Layer(layer.soil, round(bottom - top, 10)))
+            layers.append(Layer(slope.soils[soil], round(bottom - top, 10)))
             top = bottom
     return Column(layers, unit_weight_of_water=slope.unit_weight_of_water) if layers else None
 
@@ -54,7 +54,7 @@ def place_columns(slope: Slope, count: int) -> list[tuple[float, Column | None]]
     placed: list[tuple[float, Column | None]] = []
     for left, right in pairwise(slope.corners.tolist()):
         start, end = _layer_depths(slope, left, "right"), _layer_depths(slope, right, "left")
-        needed = np.abs(end - start).max() * count / max(slope.height, start[-1] / 4, end[-1] / 4)
+        needed = np.abs(end - start).max() * count / max(slope.scale, start[-1] / 4, end[-1] / 4)
         # An even number puts a vertical in the middle of each face.
         x = np.linspace(left, right, 1 + (1 if needed <= 1 else 2 * int(np.ceil(needed / 2 - 1e-9))))
         # Columns differ most where they are short, next to a water table that meets the ground.

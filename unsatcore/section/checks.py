@@ -1,12 +1,13 @@
 """Refuse sections that make no sense, and say what was assumed about the rest."""
 
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from unsatcore.base.errors import InputError
-from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level, point_label
 
 if TYPE_CHECKING:
@@ -20,8 +21,8 @@ def check_section(slope: "Slope") -> None:
     """Raise an `InputError` that names the points at fault."""
     ground = slope.ground
     lowest = ground[np.argmin(ground[:, 1])]
-    if slope.height == 0:
-        raise InputError("is level, so there is no slope to analyse", "ground")
+    if slope.height == 0 and slope.base == lowest[1]:
+        raise InputError(f"must lie below the level ground, got {slope.base:g}", "base")
     if slope.base > lowest[1]:
         raise InputError(
             f"must not lie above the ground point {point_label(lowest)}, got {slope.base:g}", "base"
@@ -29,11 +30,16 @@ def check_section(slope: "Slope") -> None:
     if slope.ru and slope.water_table is not None:
         raise InputError("cannot be used together with a water table. Give one of them", "ru")
     _check_layers(slope)
+    for key, kind in (("loads", Load), ("zones", Zone), ("line_loads", LineLoad)):
+        for index, part in enumerate(getattr(slope, key)):
+            if not isinstance(part, kind):
+                raise InputError(f"must be a uc.{kind.__name__}, got {part!r}", f"{key}.{index}")
+    extent = f"the ground, which runs from x = {ground[0, 0]:g} to {ground[-1, 0]:g}"
+    for index, line_load in enumerate(slope.line_loads):
+        if not ground[0, 0] <= line_load.x <= ground[-1, 0]:
+            raise InputError(f"{line_load.x:g} misses {extent}", f"line_loads.{index}.x")
     for index, load in enumerate(slope.loads):
-        if not isinstance(load, Load):
-            raise InputError(f"must be a uc.Load, got {load!r}", f"loads.{index}")
         if max(load.x) <= ground[0, 0] or min(load.x) >= ground[-1, 0]:
-            extent = f"the ground, which runs from x = {ground[0, 0]:g} to {ground[-1, 0]:g}"
             raise InputError(f"{point_label(load.x)} misses {extent}", f"loads.{index}.x")
     if slope.crack is not None and not isinstance(slope.crack, Crack):
         raise InputError(f"must be a uc.Crack, got {slope.crack!r}", "crack")
@@ -76,8 +82,34 @@ def section_warnings(slope: "Slope") -> list[str]:
         for name, line in (lines | {"The water table": slope.water_table}).items()
         if line is not None and (line[0, 0] > left or line[-1, 0] < right)
     ]
-    return warnings + [
-        f"Layer {index + 1} has no thickness anywhere between the ground and the base."
-        for index, present in enumerate(slope.layers_present)
+    names = [f"Layer {index + 1}" for index in range(len(slope.layers))]
+    names += [f"Zone {index + 1}" for index in range(len(slope.zones))]
+    warnings += [
+        f"{name} has no thickness anywhere between the ground and the base."
+        for name, present in zip(names, slope.soils_present, strict=True)
         if not present
+    ]
+    return warnings + _sloping_ponds(slope)
+
+
+def _sloping_ponds(slope: "Slope") -> list[str]:
+    """Warn of free water that is not level, which is as a rule a water table drawn carelessly across a face."""
+    if slope.water_table is None or not slope.has_standing_water:
+        return []
+    x = np.repeat(slope.corners, 2)
+    depth, level = (
+        np.column_stack([read(slope.corners, "left"), read(slope.corners, "right")]).ravel()
+        for read in (slope.standing_water, partial(line_level, slope.water_table))
+    )
+    # A step in the table is level water on each side if a wall of ground stands between the two.
+    deep = np.where(np.diff(x) > 0, np.maximum(depth[1:], depth[:-1]), np.abs(np.diff(depth)))
+    walled = (np.diff(x) == 0) & (np.maximum(level[1:], level[:-1]) <= slope.ground_level(x[1:]) + _OVERLAP)
+    fall = np.abs(np.diff(level)) * ((deep > _OVERLAP) & ~walled)
+    if fall.sum() <= _OVERLAP:
+        return []
+    sloping = np.flatnonzero(fall)
+    return [
+        f"The water table stands above the ground and is not level between x = {x[sloping[0]]:.4g} and "
+        f"{x[sloping[-1] + 1]:.4g} m. It is taken as free water, whose weight on the ground can raise F. "
+        "Where water only seeps out, draw the table along the ground."
     ]

@@ -1,5 +1,10 @@
 """The things that a section holds besides its ground line."""
 
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,6 +12,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import parameter
+from unsatcore.section.outline import as_outline, outline_lines
 from unsatcore.section.polyline import as_polyline
 from unsatcore.soil.soil import Soil
 
@@ -25,6 +31,44 @@ class SlopeLayer:
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.soil, Soil):
             raise InputError(f"must be a uc.Soil, got {self.soil!r}", "soil")
+
+
+def _outline(points: ArrayLike) -> FloatArray:
+    return as_outline(points, "outline")
+
+
+@attrs.frozen(eq=False)
+class Zone:
+    """A soil inside a closed outline, such as a core, a lens or a wall.
+
+    Zones lie over the layers, a later zone over an earlier one, and the ground cuts them off.
+
+    Parameters
+    ----------
+    soil : Soil
+        The soil inside.
+    outline : (n, 2) array_like, m
+        The corners in order, either way round. The last joins the first.
+
+    Examples
+    --------
+    >>> fill, clay = uc.Soil(name="fill"), uc.Soil(name="clay")
+    >>> lens = uc.Zone(clay, [[5, 1], [15, 1], [10, 3]])
+    >>> uc.Slope.simple(10, 45, fill, zones=[lens]).soil_at(10, 2).name
+    'clay'
+    """
+
+    soil: Soil
+    outline: FloatArray = attrs.field(converter=_outline)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.soil, Soil):
+            raise InputError(f"must be a uc.Soil, got {self.soil!r}", "soil")
+
+    @cached_property
+    def lines(self) -> list[FloatArray]:
+        """The tops and bottoms of the zone, each from left to right."""
+        return outline_lines(self.outline)
 
 
 def _two_positions(x: ArrayLike) -> tuple[float, float]:
@@ -53,6 +97,38 @@ class Load:
         """Return the pressure at x, which is zero outside the load."""
         share = (np.asarray(x, dtype=float) - self.x[0]) / (self.x[1] - self.x[0])
         return np.asarray(np.interp(share, (0, 1), self.pressure, left=0, right=0))
+
+
+@attrs.frozen
+class LineLoad:
+    """A force on the ground along a line that runs out of the section, such as the foot of a wall.
+
+    Parameters
+    ----------
+    x : float, m
+        Where it acts. At a vertical face it acts on the top.
+    force : float, kN/m
+        Its size.
+    angle : float, degrees, default 0
+        Its lean from straight down. It is positive where the force pushes toward greater x.
+
+    Examples
+    --------
+    >>> [round(part, 1) for part in uc.LineLoad(x=12, force=100, angle=30).components]
+    [50.0, 86.6]
+    """
+
+    x: float = parameter(unit="m", description="where it acts on the ground")
+    force: float = parameter(unit="kN/m", at_least=0, description="force per metre of slope")
+    angle: float = parameter(
+        unit="deg", at_least=-180, at_most=180, default=0.0, description="from straight down, toward +x"
+    )
+
+    @property
+    def components(self) -> tuple[float, float]:
+        """The force toward greater x and the downward force, in kN/m."""
+        angle = math.radians(self.angle)
+        return self.force * math.sin(angle), self.force * math.cos(angle)
 
 
 @attrs.frozen

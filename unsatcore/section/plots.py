@@ -30,7 +30,7 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
             ax.fill_between(x, bottom, top, color=colour, linewidth=0)
         ax.plot(x, bottom, color=GREY, linewidth=0.7)
         if len(slope.layers) > 1:
-            _name_layer(ax, layer.soil.name, slope, x, top, np.maximum(bottom, top - 0.4 * slope.height))
+            _name_layer(ax, layer.soil.name, slope, x, top, np.maximum(bottom, top - 0.4 * slope.scale))
     ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
     if slope.water_table is not None:
         depth = np.stack(
@@ -43,7 +43,7 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
         ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label="water table")
     _draw_loads(ax, slope)
     ax.set_xlim(x[0], x[-1])
-    ax.set_ylim(top=max(ax.get_ylim()[1], tops.max() + (0.3 if slope.loads else 0.05) * slope.height))
+    ax.set_ylim(top=max(ax.get_ylim()[1], tops.max() + (0.3 if slope.loads else 0.05) * slope.scale))
     ax.set_aspect("equal")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.grid(False)
@@ -55,7 +55,7 @@ def _name_layer(
 ) -> None:
     """Write the name near the faces, which every view of the section shows, or else wherever the layer is."""
     inner = np.linspace(x[0], x[-1], 41)[4:-4]
-    behind_crest = slope.crest[0] + 0.6 * slope.height * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
+    behind_crest = slope.crest[0] + 0.6 * slope.scale * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
     inner = inner[np.argsort(np.abs(inner - behind_crest))]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
     at = int(np.argmax(upper - lower >= 0.6 * (upper - lower).max()))
@@ -68,7 +68,7 @@ def _draw_loads(ax: "Axes", slope: "Slope") -> None:
     greatest = max((max(load.pressure) for load in slope.loads), default=0) or 1
     for load in slope.loads:
         x = np.linspace(min(load.x), max(load.x), 60)
-        ground, drawn = slope.ground_level(x), 0.12 * slope.height * load.pressure_at(x) / greatest
+        ground, drawn = slope.ground_level(x), 0.12 * slope.scale * load.pressure_at(x) / greatest
         ax.fill_between(
             x, ground, ground + drawn, facecolor="none", edgecolor=GREY, hatch="|||", linewidth=0.6
         )
@@ -117,9 +117,9 @@ def frame_surfaces(ax: "Axes", slope: "Slope", surfaces: Sequence[FloatArray | N
     points = np.vstack([slope.ground[sloping], slope.ground[sloping + 1], *found])
     (left, low), (right, _) = points.min(axis=0), points.max(axis=0)
     if slope.water_table is not None:
-        low = min(low, max(slope.water_table[:, 1].min(), low - slope.height))
+        low = min(low, max(slope.water_table[:, 1].min(), low - slope.scale))
     ax.set_xlim(
-        max(left - 1.2 * slope.height, slope.ground[0, 0]),
-        min(right + 1.2 * slope.height, slope.ground[-1, 0]),
+        max(left - 1.2 * slope.scale, slope.ground[0, 0]),
+        min(right + 1.2 * slope.scale, slope.ground[-1, 0]),
     )
-    ax.set_ylim(max(low - 0.3 * slope.height, slope.base), slope.ground[:, 1].max() + 0.22 * slope.height)
+    ax.set_ylim(max(low - 0.3 * slope.scale, slope.base), slope.ground[:, 1].max() + 0.22 * slope.scale)

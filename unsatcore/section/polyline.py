@@ -19,17 +19,23 @@ def point_label(point: ArrayLike) -> str:
     return f"[{x:.10g}, {y:.10g}]"
 
 
-def as_polyline(points: ArrayLike, key: str) -> FloatArray:
-    """Check a line and order it from left to right. It may have vertical steps, but no overhang."""
+def as_points(points: ArrayLike, key: str, wanted: str) -> FloatArray:
+    """Check a list of at least two points. `wanted` says in the error what the list should hold."""
     try:
         shape = np.shape(points)
     except ValueError:
         shape = ()
     if len(shape) != 2 or shape[0] < 2 or shape[1] != 2:
-        raise InputError("must be a list of two or more points, as in [[0, 0], [10, 5]]", key)
-    line = as_finite(points, key, "m")
-    if np.abs(line).max() > _LARGEST_COORDINATE:
+        raise InputError(f"must be a list of {wanted}", key)
+    found = as_finite(points, key, "m")
+    if np.abs(found).max() > _LARGEST_COORDINATE:
         raise InputError(f"coordinates must be within ±{_LARGEST_COORDINATE:g} m", key)
+    return found
+
+
+def as_polyline(points: ArrayLike, key: str) -> FloatArray:
+    """Check a line and order it from left to right. It may have vertical steps, but no overhang."""
+    line = as_points(points, key, "two or more points, as in [[0, 0], [10, 5]]")
     if (line[1:, 0] > line[:-1, 0]).all():
         return read_only(line)
     if line[0, 0] > line[-1, 0]:

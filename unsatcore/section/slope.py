@@ -1,5 +1,7 @@
 """A slope's cross-section."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from functools import cached_property
@@ -17,8 +19,9 @@ from unsatcore.base.parameters import ParameterSpec, parameter
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
 from unsatcore.section import plots
 from unsatcore.section.checks import check_section, section_warnings
-from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
+from unsatcore.section.strata import NO_THICKNESS, Strata, stack
 from unsatcore.section.water import PoreWater, StaticWater
 from unsatcore.soil.soil import Soil
 
@@ -30,7 +33,11 @@ SIMPLE_FORM = {
     "angle": ParameterSpec(unit="deg", at_least=0.1, at_most=90, description="angle of the face"),
     "water_table_depth": ParameterSpec(unit="m", description="depth below the toe; negative is above it"),
 }
-_HAIR = 1e-9
+
+
+def _points(x: ArrayLike, y: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+    return at, level
 
 
 def _ground(points: ArrayLike) -> FloatArray:
@@ -46,6 +53,14 @@ def _layers(layers: Iterable[SlopeLayer | Soil]) -> tuple[SlopeLayer, ...]:
 
 
 def _loads(loads: Iterable[Load]) -> tuple[Load, ...]:
+    return tuple(loads)
+
+
+def _zones(zones: Iterable[Zone]) -> tuple[Zone, ...]:
+    return tuple(zones)
+
+
+def _line_loads(loads: Iterable[LineLoad]) -> tuple[LineLoad, ...]:
     return tuple(loads)
 
 
@@ -72,6 +87,8 @@ class Slope:
     )
     loads: tuple[Load, ...] = attrs.field(default=(), converter=_loads)
     crack: Crack | None = None
+    zones: tuple[Zone, ...] = attrs.field(default=(), converter=_zones)
+    line_loads: tuple[LineLoad, ...] = attrs.field(default=(), converter=_line_loads)
     unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
 
     def __attrs_post_init__(self) -> None:
@@ -117,6 +134,14 @@ class Slope:
         return float(self.ground[:, 1].max() - self.ground[:, 1].min())
 
     @cached_property
+    def scale(self) -> float:
+        """The size of the problem in m: its height, or on level ground that of its widest load or its depth."""
+        depth = float(self.ground[0, 1] - self.base)
+        return self.height or min(
+            max((abs(load.x[1] - load.x[0]) for load in self.loads), default=depth), depth
+        )
+
+    @cached_property
     def crest(self) -> tuple[float, float]:
         """The highest point of the ground; of several, the one from which it falls most steeply."""
         run, rise = np.diff(self.ground, axis=0).T
@@ -126,21 +151,50 @@ class Slope:
         return float(x), float(y)
 
     @cached_property
+    def soils(self) -> tuple[Soil, ...]:
+        """The soil of each layer, and then of each zone."""
+        return (*(layer.soil for layer in self.layers), *(zone.soil for zone in self.zones))
+
+    @cached_property
+    def contacts(self) -> list[FloatArray]:
+        """The lines along which soils may meet: the layers' tops, then the zones' tops and bottoms."""
+        tops = [layer.top for layer in self.layers if layer.top is not None]
+        return tops + [line for zone in self.zones for line in zone.lines]
+
+    @cached_property
     def corners(self) -> FloatArray:
-        """Every x at which a line bends or meets another, or a load ends. All is linear between them."""
-        candidates = [self.ground, self.water_table, *(layer.top for layer in self.layers)]
-        lines = [line for line in candidates if line is not None]
-        found = [line[:, 0] for line in lines] + [crossings(*pair) for pair in combinations(lines, 2)]
-        x = np.unique(np.concatenate([*found, *(load.x for load in self.loads)]))
+        """Every x at which a line bends or meets another, or a load acts or ends. All is linear between them."""
+        lines = [line for line in (self.ground, self.water_table, *self.contacts) if line is not None]
+        # A zone's lines end with it, where the others run on level.
+        first_of_zones = len(lines) - sum(len(zone.lines) for zone in self.zones)
+        found = [line[:, 0] for line in lines]
+        for pair in combinations(range(len(lines)), 2):
+            x = crossings(lines[pair[0]], lines[pair[1]])
+            for line in (lines[index] for index in pair if index >= first_of_zones):
+                x = x[(x > line[0, 0]) & (x < line[-1, 0])]
+            found.append(x)
+        loaded = [*(x for load in self.loads for x in load.x), *(load.x for load in self.line_loads)]
+        x = np.unique(np.concatenate([*found, loaded]))
         return read_only(x[(x >= self.ground[0, 0]) & (x <= self.ground[-1, 0])])
 
     @cached_property
+    def strata(self) -> Strata:
+        """The layers and zones, as strata that are stacked in one order on every vertical."""
+        return stack(self.ground, self.layers, self.zones, self.corners)
+
+    @cached_property
+    def soils_present(self) -> tuple[bool, ...]:
+        """Whether each of `soils` has any thickness between the ground and the base."""
+        if len(self.soils) == 1:
+            return (True,)
+        tops = np.maximum(self.strata.tops((self.corners[1:] + self.corners[:-1]) / 2), self.base)
+        present = self.strata.soil_index[-np.diff(tops, axis=0, append=self.base).min(axis=1) > NO_THICKNESS]
+        return tuple(index in present for index in range(len(self.soils)))
+
+    @property
     def layers_present(self) -> tuple[bool, ...]:
         """Whether each layer has any thickness above the base."""
-        if len(self.layers) == 1:
-            return (True,)
-        tops = np.maximum(self.layer_tops((self.corners[1:] + self.corners[:-1]) / 2), self.base)
-        return tuple(bool(thickness.max() > _HAIR) for thickness in -np.diff(tops, axis=0, append=self.base))
+        return self.soils_present[: len(self.layers)]
 
     @property
     def warnings(self) -> list[str]:
@@ -151,28 +205,34 @@ class Slope:
         """Return y of the ground. `side` chooses at a vertical face."""
         return scalar_or_array(line_level(self.ground, x, side))
 
+    @cached_property
+    def _layers_alone(self) -> Strata:
+        return stack(self.ground, self.layers, (), self.corners)
+
     def layer_tops(self, x: ArrayLike, side: Side = "upper") -> FloatArray:
-        """Return the top of each layer at x, clipped to the ground, with the layers along the first axis."""
-        tops = [line_level(self.ground if layer.top is None else layer.top, x, side) for layer in self.layers]
-        return np.minimum.accumulate(np.array(tops), axis=0)
+        """Return the top of each layer (first axis) at x, clipped to the ground. Zones are not counted."""
+        return self._layers_alone.tops(x, side)
 
     def layer_index(self, x: ArrayLike, y: ArrayLike) -> Numbers:
-        """Return the index of the layer at each point. A boundary belongs to the layer above it."""
-        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        if len(self.layers) == 1:
+        """Return the index of the layer at each point, whatever zone lies over it."""
+        return self._layers_alone.index(*_points(x, y))[()]
+
+    def soil_index(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """Return the index in `soils` of the soil at each point. A boundary belongs to the soil above it."""
+        at, level = _points(x, y)
+        if len(self.soils) == 1:
             return np.zeros(at.shape, dtype=int)[()]
-        tops = self.layer_tops(at)
-        return (np.minimum(level + _HAIR, tops[0] - _HAIR) < tops[1:]).sum(axis=0)
+        return self.strata.soil_index[self.strata.index(at, level)]
 
     def soil_at(self, x: ArrayLike, y: ArrayLike) -> Any:
         """Return the `Soil` at a point, or an array of them for arrays of points."""
-        return np.array([layer.soil for layer in self.layers], dtype=object)[self.layer_index(x, y)]
+        return np.array(self.soils, dtype=object)[self.soil_index(x, y)]
 
     def overburden(self, x: ArrayLike, y: ArrayLike) -> Numbers:
         """Return the weight of the soil above each point in kPa, without loads or standing water."""
-        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        weights = [layer.soil.need("unit_weight", "stability") for layer in self.layers]
-        below_tops = np.maximum(self.layer_tops(at) - level, 0)
+        at, level = _points(x, y)
+        weights = [self.soils[index].need("unit_weight", "stability") for index in self.strata.soil_index]
+        below_tops = np.maximum(self.strata.tops(at) - level, 0)
         steps = np.diff(weights, prepend=0)
         return scalar_or_array(sum(step * depth for step, depth in zip(steps, below_tops, strict=True)))
 
@@ -180,7 +240,7 @@ class Slope:
         """Return the depth of free water on the ground."""
         ground = line_level(self.ground, x, side)
         level = ground if self.water_table is None else line_level(self.water_table, x, side)
-        return scalar_or_array(np.where(level - ground > _HAIR, level - ground, 0.0))
+        return scalar_or_array(np.where(level - ground > NO_THICKNESS, level - ground, 0.0))
 
     @cached_property
     def has_standing_water(self) -> bool:
@@ -196,15 +256,15 @@ class Slope:
         if self.ru:
             return self.ru * self.overburden(x, y)
         self._check_water(water)
-        at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        at, level = _points(x, y)
         suction = np.broadcast_to(np.asarray(water.suction(at, level), dtype=float), at.shape)
         if self.max_suction is not None:
             suction = np.minimum(suction, self.max_suction)
-        if len(self.layers) == 1:
-            return self.layers[0].soil.suction_stress(suction)
-        index, stress = self.layer_index(at, level), np.empty(at.shape)
-        for number, layer in enumerate(self.layers):
-            stress[index == number] = layer.soil.suction_stress(suction[index == number])
+        if len(self.soils) == 1:
+            return self.soils[0].suction_stress(suction)
+        index, stress = self.soil_index(at, level), np.empty(at.shape)
+        for number, soil in enumerate(self.soils):
+            stress[index == number] = soil.suction_stress(suction[index == number])
         return scalar_or_array(stress)
 
     def _check_water(self, water: PoreWater) -> None:
@@ -224,7 +284,7 @@ class Slope:
                     "water",
                 )
 
-    def plot(self, ax: "Axes | None" = None, *, water: PoreWater | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
         """Draw the section to scale, shaded by suction if `water` is given."""
         return plots.draw_section(self, ax, water=water)
 
@@ -232,9 +292,11 @@ class Slope:
         soils = ", ".join(layer.soil.name or "unnamed soil" for layer in self.layers)
         rows = [("height", value_label(self.height, "m")), ("ground", str(self.ground.round(3).tolist()))]
         rows += [("layers", soils), ("base", value_label(self.base, "m"))]
+        if self.zones:
+            rows.append(("zones", ", ".join(zone.soil.name or "unnamed soil" for zone in self.zones)))
         if self.water_table is not None:
             rows.append(("water table", str(self.water_table.round(3).tolist())))
-        others = ("ru", "kh", "max_suction", "loads", "crack")
+        others = ("ru", "kh", "max_suction", "loads", "line_loads", "crack")
         return html_table(
             "Slope", rows + [(key, str(getattr(self, key))) for key in others if getattr(self, key)]
         )

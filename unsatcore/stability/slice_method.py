@@ -125,6 +125,8 @@ class SliceMethod(StabilityMethod):
         if not isinstance(slope, Slope):
             raise InputError(f"must be a uc.Slope, got {slope!r}", "slope")
         _ = Frame(slope, 1).soils
+        if not (slope.height or slope.loads or slope.line_loads):
+            raise InputError("the ground is level and carries no load, so there is no slope to analyse")
         if self.surface is not None:
             return given_masses(slope, self.surface, self.slices)
         left, right = slope.ground[[0, -1], 0]

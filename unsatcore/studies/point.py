@@ -61,7 +61,7 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
 def _cohesion_ratio(slope: Slope) -> float | None:
     """Return c′/(γH), from which the stability number follows, for a slope of one soil."""
     soil = slope.layers[0].soil
-    if len(slope.layers) > 1 or soil.cohesion is None or soil.unit_weight is None:
+    if len(slope.soils) > 1 or not slope.height or soil.cohesion is None or soil.unit_weight is None:
         return None
     return soil.cohesion / (soil.unit_weight * slope.height)
 

@@ -37,11 +37,13 @@ def excess_turn(frame: Frame, slices: Slices, corner: float) -> FloatArray:
 
 
 def _weakness(frame: Frame, slices: Slices) -> FloatArray | float:
-    """Return the share by which the soil at each base is weaker than the strongest layer listed above it."""
+    """Return the share by which the soil at each base is weaker than the strongest stratum above it."""
     if not frame.boundaries:
         return 0.0
     stress = slices.weight / np.maximum(slices.width, frame.hair)
     strongest = own = slices.cohesion + stress * slices.tan_friction
-    for index, (_, cohesion, friction) in enumerate(frame.soils.T[:-1]):
-        strongest = np.maximum(strongest, (cohesion + stress * friction) * (slices.layer > index))
+    for top, bottom, (_, cohesion, friction) in zip(frame.tops, frame.tops[1:], frame.soils.T, strict=False):
+        upper, lower = np.interp(slices.x, frame.table_x, top), np.interp(slices.x, frame.table_x, bottom)
+        above = (upper > lower + frame.hair) & (lower > slices.y + frame.hair)
+        strongest = np.maximum(strongest, (cohesion + stress * friction) * above)
     return np.asarray(np.nan_to_num(1 - own / strongest))

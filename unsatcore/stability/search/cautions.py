@@ -14,7 +14,7 @@ _MUCH_LOWER = 0.96
 def search_cautions(found: Found, judge: Judge) -> list[str]:
     """Name each limit of the section or the search that the critical surface touches."""
     family, frame, slices = found.family, found.mass.frame, found.mass.slices
-    height = frame.slope.height
+    height = frame.slope.scale
     span = float(np.hypot(*(side[-1, 0] - side[0, 0] for side in (slices.side_x, slices.side_y))))
     near, depth, width = _NEAR * span, float(slices.height.max()), float(slices.width.sum())
     at_side = (found.ends < near) | (found.ends > frame.stations[-1] - near)

@@ -43,7 +43,7 @@ class Family:
 
     def long_enough(self, x0: FloatArray, y0: FloatArray, x1: FloatArray, y1: FloatArray) -> np.ndarray:
         """Tell which ends lie far enough apart, in the right order and above the base."""
-        least = SHORTEST * self.frame.slope.height
+        least = SHORTEST * self.frame.slope.scale
         return np.asarray((np.hypot(x1 - x0, y1 - y0) >= least) & (x1 - x0 >= least / 10) & (y1 >= 0))
 
     @cached_property
@@ -62,6 +62,7 @@ class Family:
             found.append(frame.station_at(x, "left") + np.abs(rise))
         for load in frame.slope.loads:
             found.append(frame.station_at((np.array(load.x) - frame.origin) * frame.sign, "left"))
+        found += [frame.station_at(np.array([x]), "upper") for x, *_ in frame.line_loads]
         return np.unique(np.concatenate(found))
 
     @cached_property
@@ -92,7 +93,7 @@ def families(slope: Slope, exit: Range | None, entry: Range | None, min_depth: f
     crack = slope.crack.depth if slope.crack else 0.0
     for frame in (Frame(slope, 1), Frame(slope, -1)):
         exits, entries = _stations(frame, exit), _stations(frame, entry)
-        driven = (np.diff(frame.ground[:, 1]) > 0).any() or slope.loads
+        driven = (np.diff(frame.ground[:, 1]) > 0).any() or slope.loads or slope.line_loads
         if driven and exits[0] < entries[1]:
             found.append(Family(frame, exits, entries, crack, min_depth, np.inf))
             if crack > min_depth:

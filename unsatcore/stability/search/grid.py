@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.section.parts import Load
 from unsatcore.stability.search.family import SHORTEST, Family, Range
 
 _MOST_OUTCROPS = 24
@@ -24,13 +23,15 @@ def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
     grids = []
     if faces:
         whole = (faces[0][0], faces[-1][1])
-        exits, entries = _around(family, *whole, frame.slope.height, 1)
+        exits, entries = _around(family, *whole, frame.slope.scale, 1)
         ends = frame.stations[[0, -1]]
         grids.append((np.concatenate([exits, marks, ends]), np.concatenate([entries, marks, ends])))
         features = [feature for feature in dict.fromkeys(features) if feature != whole]
     grids += [_around(family, *feature, _rise(family, *feature), 2) for feature in features]
     grids += [_behind_crest(family, *face) for face in faces if family.crack]
-    grids += [_under_load(family, load) for load in frame.slope.loads]
+    grids += [_under_load(family, load.x) for load in frame.slope.loads]
+    for load in frame.slope.line_loads:
+        grids.append(_under_load(family, (load.x, load.x + frame.sign * frame.slope.scale / 2)))
     if (family.exits, family.entries) != ((0, frame.stations[-1]),) * 2:
         grids.append((np.linspace(*family.exits, 13), np.linspace(*family.entries, 13)))
     return [(_within(exits, family.exits), _within(entries, family.entries)) for exits, entries in grids]
@@ -59,15 +60,15 @@ def _behind_crest(family: Family, toe: float, crest: float) -> tuple[FloatArray,
     down_face = (
         family.crack * (crest - toe) / _rise(family, toe, crest) * np.array([0.8, 1.02, 1.15, 1.4, 2, 3])
     )
-    behind = np.geomspace(SHORTEST * family.frame.slope.height / 5, family.crack, 7)
+    behind = np.geomspace(SHORTEST * family.frame.slope.scale / 5, family.crack, 7)
     return np.maximum(crest - down_face, toe), crest + behind
 
 
-def _under_load(family: Family, load: Load) -> tuple[FloatArray, FloatArray]:
+def _under_load(family: Family, edges: Range) -> tuple[FloatArray, FloatArray]:
     """Return stations for failures in bearing, of every size, about the downhill edge of a load."""
     frame = family.frame
-    start, end = frame.station_at(np.sort((np.array(load.x) - frame.origin) * frame.sign), "left")
-    least = SHORTEST * frame.slope.height / 2
+    start, end = frame.station_at(np.sort((np.array(edges) - frame.origin) * frame.sign), "left")
+    least = SHORTEST * frame.slope.scale / 2
     width = max(end - start, least)
     reach = np.append(np.geomspace(least, width, 7), 2 * width)
     return start - np.append(reach, 4 * width), start + reach
@@ -87,7 +88,7 @@ def _steepest(family: Family) -> list[tuple[float, float]]:
     """Return the steepest piece of ground, however small, since a soil without cohesion fails there first."""
     frame = family.frame
     length = np.diff(frame.stations)
-    sine = np.diff(frame.ground[:, 1]) / length * (length > SHORTEST * frame.slope.height)
+    sine = np.diff(frame.ground[:, 1]) / length * (length > SHORTEST * frame.slope.scale)
     index = int(np.argmax(sine.round(9)))
     return [(float(frame.stations[index]), float(frame.stations[index + 1]))] if sine[index] > 0 else []
 

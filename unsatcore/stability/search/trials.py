@@ -40,5 +40,5 @@ def _in_section(family: Family, x: FloatArray, y: FloatArray) -> FloatArray:
     """Return surfaces as (surfaces, points, 2), from left to right, with their cracks and as exact as a plot needs."""
     if family.crack:
         x, y = np.vstack([x, x[-1]]), np.vstack([y, y[-1] + family.crack])
-    digits = 3 - int(np.log10(family.frame.slope.height) // 1)
+    digits = 3 - int(np.log10(family.frame.slope.scale) // 1)
     return np.asarray(np.transpose(family.frame.to_section(x, y))[:, :: family.frame.sign].round(digits))

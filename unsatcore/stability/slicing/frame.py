@@ -28,7 +28,7 @@ class Frame:
     @cached_property
     def hair(self) -> float:
         """A length too small to matter."""
-        return 1e-7 * self.slope.height
+        return 1e-7 * self.slope.scale
 
     @cached_property
     def origin(self) -> float:
@@ -70,7 +70,7 @@ class Frame:
     @cached_property
     def main_points(self) -> list[int]:
         """The indices of the points that shape the ground, without the roughness of a survey."""
-        return _main_points(self.ground, _STRAIGHT * self.slope.height)
+        return _main_points(self.ground, _STRAIGHT * self.slope.scale)
 
     def breaks(self, *, rough: bool) -> FloatArray:
         """Return the inner corners as a column. A `rough` first look at a surveyed section skips the lesser ones."""
@@ -79,8 +79,8 @@ class Frame:
 
     @cached_property
     def boundaries(self) -> list[FloatArray]:
-        """The top of each layer but the first, not clipped to the ground."""
-        return [self._across(layer.top) for layer in self.slope.layers if layer.top is not None]
+        """The contacts between soils, not clipped to the ground, and level beyond their ends."""
+        return [self._across(line) for line in self.slope.contacts]
 
     @cached_property
     def water_table(self) -> FloatArray | None:
@@ -113,8 +113,9 @@ class Frame:
 
     @cached_property
     def tops(self) -> FloatArray:
-        """The top of each layer at `table_x`, clipped to the ground."""
-        return np.minimum.accumulate([self._table(line) for line in (self.ground, *self.boundaries)], axis=0)
+        """The top of each stratum at `table_x`, clipped to the ground."""
+        lines = (self.ground, *map(self._across, self.slope.strata.lines[1:]))
+        return np.minimum.accumulate([self._table(line) for line in lines], axis=0)
 
     @cached_property
     def gradient(self) -> FloatArray:
@@ -143,9 +144,22 @@ class Frame:
         return total if self.slope.loads else None
 
     @cached_property
+    def line_loads(self) -> list[tuple[float, float, float, float]]:
+        """Each line load's x and y, its downward force, and its force in the direction of sliding."""
+        return [
+            (
+                (load.x - self.origin) * self.sign,
+                float(self.slope.ground_level(load.x)) - self.slope.base,
+                load.components[1],
+                -self.sign * load.components[0],
+            )
+            for load in self.slope.line_loads
+        ]
+
+    @cached_property
     def soils(self) -> FloatArray:
-        """Unit weight, c′ and tan φ′ (first axis) of each layer."""
-        soils = [layer.soil for layer in self.slope.layers]
+        """Unit weight, c′ and tan φ′ (first axis) of each stratum."""
+        soils = [self.slope.soils[index] for index in self.slope.strata.soil_index]
         rows = [
             (soil.need("unit_weight", "stability"), soil.need("cohesion", "strength"), soil.tan_friction)
             for soil in soils

@@ -114,7 +114,7 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
         )
     # A circle through a toe may leave the ground there, though it would go on below the level in front.
     corners = frame.ground[:, 0]
-    near = _TOUCHING * frame.slope.height
+    near = _TOUCHING * frame.slope.scale
     toes = np.unique(corners[np.abs(trace.depth(corners)) < near]).tolist() if trace.arc else []
     parts = [
         pairwise([start, *(toe for toe in toes if start + near < toe < end - near), end])
@@ -126,7 +126,7 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
 
 def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, count: int) -> Mass:
     frame, slope = trace.frame, trace.frame.slope
-    crack, tolerance = _drawn_crack(trace, surface, end), _ON_GROUND * slope.height
+    crack, tolerance = _drawn_crack(trace, surface, end), _ON_GROUND * slope.scale
     if slope.crack and slope.crack.depth > crack + frame.hair:
         x = trace.meets(frame.ground - (0, slope.crack.depth))
         x = x[(x > start + frame.hair) & (x <= end + frame.hair)]
@@ -141,7 +141,7 @@ def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, cou
             raise InputError(_buried_end(trace, surface, at), "surface")
     mass = trace.mass(start, end, count, crack)
     x = np.clip(trace.line[:, 0] if trace.arc is None else trace.arc.centre_x, start, end)
-    if trace.level(x).min() < -_TOUCHING * slope.height:
+    if trace.level(x).min() < -_TOUCHING * slope.scale:
         lowest = trace.label(x[trace.level(x).argmin()])
         raise InputError(f"{surface} reaches {lowest}, below the base at y = {slope.base:g}", "surface")
     return mass
@@ -154,7 +154,7 @@ def _drawn_crack(trace: _Trace, surface: Surface, end: float) -> float:
     frame = trace.frame
     x, y = frame.from_section(np.array(surface.points))[-1]
     ground = float(line_level(frame.ground, x, "left"))
-    reaches = abs(x - end) <= frame.hair and y >= ground - _ON_GROUND * frame.slope.height
+    reaches = abs(x - end) <= frame.hair and y >= ground - _ON_GROUND * frame.slope.scale
     return max(ground - float(trace.line[-1, 1]), 0.0) if reaches and y > trace.line[-1, 1] else 0.0
 
 

@@ -29,6 +29,11 @@ def slice_loads(
         moment += kh / 2 * width * sum(step * depth * depth for step, depth in layers)
     if frame.surcharge is not None:
         vertical = vertical + width * np.interp(x, frame.table_x, frame.surcharge)
+    for at, level, down, along in frame.line_loads:
+        share = _share_of_line_load(frame, side_x, width, at)
+        vertical = vertical + share * down
+        horizontal += share * along
+        moment += share * (along * (level - y) - down * (at - x))
     if frame.pond is not None:
         middle = (side_x[1:] + side_x[:-1]) / 2
         water = width * np.interp(middle, frame.table_x, frame.pond)
@@ -44,6 +49,13 @@ def slice_loads(
         horizontal[-1] += force
         moment[-1] += turning
     return weight, vertical, horizontal, moment
+
+
+def _share_of_line_load(frame: Frame, side_x: FloatArray, width: FloatArray, at: float) -> FloatArray:
+    """Share a line load equally between the slices that meet under it. One at the very exit is left behind."""
+    under = (side_x[:-1] <= at + frame.hair) & (side_x[1:] >= at - frame.hair) & (width > 0)
+    under &= side_x[0] < at - frame.hair
+    return np.asarray(under / np.maximum(under.sum(axis=0), 1))
 
 
 def _on_wall(

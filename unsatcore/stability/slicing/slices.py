@@ -47,7 +47,7 @@ class Slices:
     moment: FloatArray
     """The anticlockwise moment of V and H about the middle of the base."""
     layer: np.ndarray
-    """The index of the layer at the base."""
+    """The index in `Slope.soils` of the soil at the base."""
     cohesion: FloatArray
     tan_friction: FloatArray
     suction_stress: FloatArray
