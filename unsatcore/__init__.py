@@ -55,6 +55,8 @@ from unsatcore.flow.weather import Sky, Weather
 from unsatcore.plots.style import use_plot_style
 from unsatcore.report.case import write_results
 from unsatcore.report.studies import write_study
+from unsatcore.section.meshing.mesh import Mesh
+from unsatcore.section.meshing.mesher import mesh_section
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
@@ -109,6 +111,7 @@ __all__ = [
     "Layer",
     "LineLoad",
     "Load",
+    "Mesh",
     "PluginWarning",
     "Polyline",
     "PoreWater",
@@ -149,6 +152,7 @@ __all__ = [
     "hookimpl",
     "initial_suction",
     "line_level",
+    "mesh_section",
     "option",
     "parameter",
     "plot_base_stresses",

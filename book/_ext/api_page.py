@@ -28,6 +28,7 @@ HEADINGS = {
 # Every other name is a user's.
 FOR_PLUGIN_AUTHORS = {
     *unsatcore.testing.__all__,
+    "Mesh",
     "PoreWater",
     "ProfileWater",
     "SliceMethod",
@@ -36,6 +37,7 @@ FOR_PLUGIN_AUTHORS = {
     "draining_suction",
     "initial_suction",
     "line_level",
+    "mesh_section",
     "option",
     "parameter",
     "register",

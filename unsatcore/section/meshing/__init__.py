@@ -1,0 +1,1 @@
+"""Triangles that fill a section, for methods of finite elements."""
