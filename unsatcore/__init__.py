@@ -48,6 +48,7 @@ from unsatcore.flow.conditions import (
     Top,
 )
 from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.roots import Roots
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.start import OVEN_DRY, draining_suction, initial_suction, steady_layers, steady_suction
 from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
@@ -124,6 +125,7 @@ __all__ = [
     "Reliability",
     "Result",
     "RetentionData",
+    "Roots",
     "SampleError",
     "Series",
     "Sky",

@@ -1,5 +1,7 @@
 """The Crank-Nicolson solver of Sarkar's thesis."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import attrs
@@ -22,6 +24,25 @@ class CrankNicolson(uc.FlowSolver):
 
     It is first order and does not conserve water exactly; `richards` is the solver for real work. Left to
     itself, it refines its grid until the suctions hold to 1%, and controls its step.
+
+    Parameters
+    ----------
+    cells : int, optional
+        A fixed number of cells.
+    time_step : float or str, optional
+        A fixed step in s, which is refused if it is unstable.
+
+    Examples
+    --------
+    >>> soil = uc.Soil(
+    ...     swcc=uc.SWCC.create("mckee_bumb_exponential", alpha=10),
+    ...     hcf=uc.HCF.create("gardner", alpha=0.1),
+    ...     ks=1e-6, theta_s=0.45, theta_r=0.05,
+    ... )
+    >>> solver = uc.FlowSolver.create("crank_nicolson")
+    >>> flow = solver.solve(uc.Column([(soil, 2)]), top=uc.Sky(rain=5e-7), times=["1 d"])
+    >>> round(float(flow.suction[0, 0]), 1)
+    10.4
     """
 
     name = "crank_nicolson"

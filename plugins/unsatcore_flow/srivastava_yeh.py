@@ -1,5 +1,7 @@
 """Srivastava and Yeh's exact solution."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
 
@@ -21,6 +23,18 @@ class SrivastavaYeh(uc.FlowSolver):
 
     It needs the gardner HCF and the mckee_bumb_exponential curve, with alphas that are each other's inverse.
     Drainage is what the exact profile does not hold, so the balance closes by construction.
+
+    Examples
+    --------
+    >>> soil = uc.Soil(
+    ...     swcc=uc.SWCC.create("mckee_bumb_exponential", alpha=10),
+    ...     hcf=uc.HCF.create("gardner", alpha=0.1),
+    ...     ks=1e-6, theta_s=0.45, theta_r=0.05,
+    ... )
+    >>> solver = uc.FlowSolver.create("srivastava_yeh")
+    >>> flow = solver.solve(uc.Column([(soil, 2)]), top=uc.Sky(rain=5e-7), times=["1 d"])
+    >>> round(float(flow.suction[0, 0]), 1)
+    10.4
     """
 
     name = "srivastava_yeh"

@@ -1,5 +1,7 @@
 """Steady vertical flow."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -21,6 +23,18 @@ class Steady(uc.FlowSolver):
 
     Rain that the soil cannot take runs off. Evaporation that the column cannot sustain is refused, unless
     the sky has a `limiting_suction`, or `beyond_limit` sets the suction to zero above the height it reaches.
+
+    Parameters
+    ----------
+    beyond_limit : {"error", "zero_suction"}
+        What to do above the height that evaporation can reach.
+
+    Examples
+    --------
+    >>> soil = uc.Soil(hcf=uc.HCF.create("gardner", alpha=0.1), ks=1e-6)
+    >>> flow = uc.FlowSolver.create("steady").solve(uc.Column([(soil, 2)]), top=uc.Sky(rain=2e-7))
+    >>> round(float(flow.suction[0, 0]), 2)
+    11.63
     """
 
     name = "steady"

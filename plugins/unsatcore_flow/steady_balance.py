@@ -65,7 +65,7 @@ def under_suction(column: uc.Column, suction: float, bottom: uc.Bottom) -> Balan
     brackets = wetter.surface_suction(column) <= suction <= drier.surface_suction(column)
     gap = abs(wetter.surface_suction(column) - suction)
     if not brackets or (
-        gap > 1e-4 * (1 + abs(suction)) and not _rises_within_a_hair(column, wetter, suction)
+        gap > 1e-4 * (1 + abs(suction)) and not _rises_within_a_micrometre(column, wetter, suction)
     ):
         raise uc.InputError(
             f"no steady state holds the surface at a suction of {suction:g} kPa with this bottom"
@@ -79,7 +79,7 @@ def under_suction(column: uc.Column, suction: float, bottom: uc.Bottom) -> Balan
     return wetter
 
 
-def _rises_within_a_hair(column: uc.Column, balance: Balance, suction: float) -> bool:
+def _rises_within_a_micrometre(column: uc.Column, balance: Balance, suction: float) -> bool:
     """Tell whether the top layer, if it were a micrometre thicker, would reach the suction."""
     profile = uc.steady_layers(column, balance.flux, balance.bottom_suction)[-1]
     return bool(profile.suction(column.layers[0].thickness + 1e-6) >= suction)

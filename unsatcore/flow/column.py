@@ -1,5 +1,7 @@
 """A vertical column of soil layers."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -19,12 +21,25 @@ from unsatcore.soil.soil import Soil
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_HAIR = 1e-9
+_ROUNDING = 1e-9
 
 
 @attrs.frozen
 class Layer:
-    """One layer of a column."""
+    """One layer of a column.
+
+    Parameters
+    ----------
+    soil : Soil
+        What it is made of.
+    thickness : float or str
+        In m, measured vertically.
+
+    Examples
+    --------
+    >>> uc.Layer(uc.preset("loam").soil(), "80 cm").thickness
+    0.8
+    """
 
     soil: Soil
     thickness: float = parameter(unit="m", at_least=1e-6, at_most=1e5)
@@ -47,10 +62,23 @@ def _layers(layers: Iterable[Layer | tuple[Soil, float]]) -> tuple[Layer, ...]:
 
 @attrs.frozen
 class Column:
-    """Layers from the top down, given as `Layer`s or as (soil, thickness) pairs.
+    """A column of soil layers, through which water flows up or down.
 
-    `report_depths` are depths that a solver should include in its result, if it can do better there than
-    linear interpolation on its own grid.
+    Parameters
+    ----------
+    layers : list of Layer, or of (soil, thickness)
+        From the top down, with thicknesses in m.
+    report_depths : list of float, optional
+        Depths in m that a solver should include in its result, if it can do better there than linear
+        interpolation on its own grid.
+    unit_weight_of_water : float or str
+        In kN/m³.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("sand").soil(), 0.5), (uc.preset("clay").soil(), 1.5)])
+    >>> column.boundaries.tolist()
+    [0.0, 0.5, 2.0]
     """
 
     layers: tuple[Layer, ...] = attrs.field(converter=_layers)
@@ -71,9 +99,15 @@ class Column:
         return float(self.boundaries[-1])
 
     def depths_inside(self, depths: ArrayLike) -> FloatArray:
-        """Return depths as an array, refusing any that lie outside the column by more than rounding."""
+        """Return depths as an array, refusing any that lie outside the column by more than rounding.
+
+        Parameters
+        ----------
+        depths : float or array
+            In m below the surface.
+        """
         wanted = as_finite(depths, "depths", "m")
-        outside = (wanted < -_HAIR) | (wanted > self.thickness + _HAIR)
+        outside = (wanted < -_ROUNDING) | (wanted > self.thickness + _ROUNDING)
         if outside.any():
             raise InputError(
                 f"must lie between 0 and the column's {self.thickness:g} m, got {wanted[outside][0]:g}",
@@ -82,24 +116,52 @@ class Column:
         return np.asarray(np.clip(wanted, 0, self.thickness))
 
     def with_report_depths(self, grid: ArrayLike) -> FloatArray:
-        """Return a solver's grid of depths with the layer boundaries and the `report_depths` added."""
+        """Return a solver's grid of depths with the layer boundaries and the `report_depths` added.
+
+        Parameters
+        ----------
+        grid : array
+            Depths in m.
+        """
         return np.union1d(np.append(grid, self.boundaries), self.depths_inside(self.report_depths))
 
     def layer_index(self, depths: ArrayLike) -> np.ndarray:
-        """Return the index of the layer at each depth. A boundary belongs to the layer above it."""
-        return np.asarray(np.searchsorted(self.boundaries[1:-1], np.asarray(depths) - _HAIR))
+        """Return the index of the layer at each depth. A boundary belongs to the layer above it.
+
+        Parameters
+        ----------
+        depths : float or array
+            In m below the surface.
+        """
+        return np.asarray(np.searchsorted(self.boundaries[1:-1], np.asarray(depths) - _ROUNDING))
 
     def by_layer(
         self, function: Callable[[Soil, FloatArray], FloatArray], depths: FloatArray, suction: FloatArray
     ) -> FloatArray:
-        """Apply `function(soil, suction)` with each depth's own soil. Depth is the last axis of `suction`."""
+        """Evaluate a property of soils with each depth's own soil.
+
+        Parameters
+        ----------
+        function : callable
+            Takes a soil and suctions, as `Soil.water_content` does.
+        depths : array
+            In m below the surface.
+        suction : array
+            In kPa, with depth as its last axis.
+        """
         index, values = self.layer_index(depths), np.empty(suction.shape)
         for number, layer in enumerate(self.layers):
             values[..., index == number] = function(layer.soil, suction[..., index == number])
         return values
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the layers against depth."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the layers against depth.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; a new figure by default.
+        """
         return profile_plots.draw_column(self, ax)
 
     def _repr_html_(self) -> str:

@@ -1,5 +1,7 @@
 """What holds at the top and bottom of a column, and at time 0."""
 
+from __future__ import annotations
+
 from typing import TypeAlias
 
 import attrs
@@ -13,26 +15,66 @@ from unsatcore.flow.weather import Sky, Weather
 
 @attrs.frozen
 class Head:
-    """A pressure head, negative when unsaturated. As a start, it is the same at every depth."""
+    """A pressure head, negative when unsaturated. As a start, it is the same at every depth.
+
+    Parameters
+    ----------
+    head : float or str
+        In m of water, or a pressure with its unit.
+
+    Examples
+    --------
+    >>> round(uc.Head("-9.81 kPa").head, 6)
+    -1.0
+    """
 
     head: float = parameter(unit="m", at_least=-1e6, at_most=1e5, water_head=True)
 
 
 @attrs.frozen
 class Flux:
-    """A forced flux, positive upward. As a start, it is steady flow at this rate."""
+    """A forced flux, positive upward. As a start, it is steady flow at this rate.
+
+    Parameters
+    ----------
+    flux : float or str
+        In m/s. Zero at the bottom is bedrock. Unlike rain, it does not adapt to what the soil can take.
+
+    Examples
+    --------
+    >>> round(uc.Flux("-3.6 mm/h").flux, 12)
+    -1e-06
+    """
 
     flux: float = parameter(unit="m/s", at_least=-10, at_most=10)
 
 
 @attrs.frozen
 class FreeDrainage:
-    """A bottom through which water leaves under gravity alone."""
+    """A bottom through which water leaves under gravity alone.
+
+    Examples
+    --------
+    Steady rain then passes at the suction where the conductivity equals it.
+
+    >>> loam = uc.preset("loam").soil()
+    >>> steady = uc.FlowSolver.create("steady")
+    >>> flow = steady.solve(uc.Column([(loam, 1)]), top=uc.Sky(rain=1e-7), bottom=uc.FreeDrainage())
+    >>> round(loam.conductivity(flow.suction[0, -1]), 12)
+    1e-07
+    """
 
 
 @attrs.frozen
 class Hydrostatic:
-    """A start at rest, in balance with the head at the bottom, or with a water table there."""
+    """A start at rest, in balance with the head at the bottom, or with a water table there.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)])
+    >>> uc.initial_suction(column, [0, 1], uc.Hydrostatic(), uc.WATER_TABLE).round(2).tolist()
+    [19.62, 9.81]
+    """
 
 
 def _heads(head: ArrayLike) -> tuple[float, ...]:
@@ -41,7 +83,22 @@ def _heads(head: ArrayLike) -> tuple[float, ...]:
 
 @attrs.frozen
 class Profile:
-    """A start from pressure heads at increasing depths, linear between them."""
+    """A start from pressure heads at increasing depths, linear between them.
+
+    Parameters
+    ----------
+    depths : list of float or str
+        In m, from the surface to the bottom of the column at least.
+    head : list of float or str
+        One for each depth, in m of water or as pressures with their unit; negative when unsaturated.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)])
+    >>> measured = uc.Profile(depths=[0, 2], head=["-30 kPa", "-10 kPa"])
+    >>> uc.initial_suction(column, [1], measured, uc.FreeDrainage()).round(2).tolist()
+    [20.0]
+    """
 
     depths: tuple[float, ...] = attrs.field(converter=as_depths)
     head: tuple[float, ...] = attrs.field(converter=_heads)

@@ -1,5 +1,7 @@
 """Steady flow through a whole column, and the suctions from which transient flow starts."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -16,7 +18,17 @@ OVEN_DRY = 1e6
 
 
 def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> list[SteadyProfile]:
-    """Return each layer's steady profile from the bottom up, as far as evaporation can rise."""
+    """Return each layer's steady profile from the bottom up, as far as evaporation can rise.
+
+    Parameters
+    ----------
+    column : Column
+        The layers.
+    flux : float
+        In m/s, positive upward.
+    bottom_suction : float
+        In kPa.
+    """
     profiles, suction = [], bottom_suction
     for layer in reversed(column.layers):
         profiles.append(steady_profile(layer.soil, flux, suction, column.unit_weight_of_water))
@@ -27,7 +39,19 @@ def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> l
 
 
 def steady_suction(column: Column, depths: ArrayLike, flux: float, bottom_suction: float = 0.0) -> FloatArray:
-    """Return the suction at depths under a steady flux, and infinity above the height that it can reach."""
+    """Return the suction at depths under a steady flux, and infinity above the height that it can reach.
+
+    Parameters
+    ----------
+    column : Column
+        The layers.
+    depths : float or array
+        In m below the surface.
+    flux : float
+        In m/s, positive upward.
+    bottom_suction : float
+        In kPa.
+    """
     at = column.depths_inside(depths)
     index, suction = column.layer_index(at), np.full(at.shape, np.inf)
     for from_bottom, profile in enumerate(steady_layers(column, flux, bottom_suction)):
@@ -39,7 +63,15 @@ def steady_suction(column: Column, depths: ArrayLike, flux: float, bottom_suctio
 
 
 def draining_suction(column: Column, flux: float) -> float:
-    """Return the suction at a freely draining bottom through which this flux passes steadily."""
+    """Return the suction at a freely draining bottom through which this flux passes steadily.
+
+    Parameters
+    ----------
+    column : Column
+        The layers.
+    flux : float
+        In m/s. It is downward, so negative.
+    """
     soil = column.layers[-1].soil
     saturated = soil.conductivity(0.0)
     if not -saturated <= flux < 0:
@@ -56,7 +88,19 @@ def draining_suction(column: Column, flux: float) -> float:
 
 
 def initial_suction(column: Column, depths: ArrayLike, initial: Initial, bottom: Bottom) -> FloatArray:
-    """Return the suction at depths at time 0."""
+    """Return the suction in kPa at time 0.
+
+    Parameters
+    ----------
+    column : Column
+        The layers.
+    depths : float or array
+        In m below the surface.
+    initial : Initial
+        The start.
+    bottom : Bottom
+        What holds at the bottom, on which a hydrostatic or a steady start stands.
+    """
     at, weight = column.depths_inside(depths), column.unit_weight_of_water
     if isinstance(initial, Head):
         return np.full(at.shape, -weight * initial.head)

@@ -4,6 +4,8 @@ Height is tabulated against suction, which is a plain integral, and the table is
 in z this is not stiff near the asymptote, and it finds the height at which evaporation can rise no further.
 """
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -38,7 +40,18 @@ def _hermite(nodes: FloatArray, values: FloatArray, slopes: FloatArray, at: Floa
 class SteadyProfile:
     """Suction against height in one soil under a steady flux. Build it with `steady_profile`.
 
-    `limit_height` is the height at which suction becomes infinite under evaporation, or infinity.
+    Attributes
+    ----------
+    start_suction : float
+        In kPa, at height 0.
+    saturated_gradient : float
+        dψ/dz in kPa/m where the soil is saturated.
+    heights, suctions, gradients : array
+        The table that is interpolated: heights in m, suctions in kPa and dψ/dz in kPa/m.
+    last_gradient : float
+        dψ/dz in kPa/m above the table.
+    limit_height : float
+        The height in m at which suction becomes infinite under evaporation, or infinity.
     """
 
     start_suction: float
@@ -50,7 +63,13 @@ class SteadyProfile:
     limit_height: float = math.inf
 
     def suction(self, height: ArrayLike) -> Numbers:
-        """Return the suction in kPa at heights above the start, and infinity above the limit."""
+        """Return the suction in kPa at heights above the start, and infinity above the limit.
+
+        Parameters
+        ----------
+        height : float or array
+            In m.
+        """
         z = np.asarray(height, dtype=float)
         first, last = self.heights[0], self.heights[-1]
         if self.heights.size > 1:
@@ -67,7 +86,13 @@ class SteadyProfile:
         return scalar_or_array(np.where(z > last, beyond, psi))
 
     def height(self, suction: float) -> float:
-        """Return the height at which a rising profile reaches this suction, or infinity if it never does."""
+        """Return the height in m at which a rising profile reaches a suction, or infinity if it never does.
+
+        Parameters
+        ----------
+        suction : float
+            In kPa.
+        """
         if suction > self.suctions[-1]:
             return (
                 float(self.heights[-1] + (suction - self.suctions[-1]) / self.last_gradient)
@@ -82,7 +107,27 @@ class SteadyProfile:
 def steady_profile(
     soil: Soil, flux: float, start_suction: float = 0.0, unit_weight_of_water: float = UNIT_WEIGHT_OF_WATER
 ) -> SteadyProfile:
-    """Solve steady flow upward from a level of known suction. `flux` is in m/s, positive upward."""
+    """Solve steady flow upward from a level of known suction.
+
+    Parameters
+    ----------
+    soil : Soil
+        With `ks`, an HCF, and a curve if that uses one.
+    flux : float
+        In m/s, positive upward.
+    start_suction : float
+        In kPa, at height 0; zero for a water table.
+    unit_weight_of_water : float
+        In kN/m³.
+
+    Examples
+    --------
+    >>> soil = uc.Soil(hcf=uc.HCF.create("gardner", alpha=0.1), ks=1e-6)
+    >>> round(uc.steady_profile(soil, flux=-2e-7).suction(2), 2)
+    11.63
+    >>> round(uc.steady_profile(soil, flux=1e-7).limit_height, 2)
+    2.44
+    """
     if flux == 0:
         return _straight(start_suction, unit_weight_of_water)
     hcf: HCF = soil.need("hcf", "flow")

@@ -1,5 +1,7 @@
 """What the sky offers. What the soil cannot take runs off, and evaporation stops at a limiting suction."""
 
+from __future__ import annotations
+
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -47,10 +49,28 @@ _RATES: Any = attrs.Converter(_rates, takes_self=True, takes_field=True)
 
 @attrs.frozen(eq=False)
 class Weather:
-    """A record of rain and potential evaporation, in m/s, each constant from one of `times` to the next.
+    """A record of rain and potential evaporation. After it ends, the sky offers nothing.
 
-    `times` are seconds from 0. `start` is the date of time 0, if it is known. After the record, the sky
-    offers nothing. `warnings` say what had to be mended in reading it, and `notes` what was read.
+    `read_weather` builds one from a file.
+
+    Parameters
+    ----------
+    times : array
+        The edges of the intervals, in s from 0.
+    rain, evaporation : float or array
+        One rate in m/s for each interval, or one for all.
+    start : datetime, optional
+        The date of time 0.
+    limiting_suction : float or str
+        The suction in kPa at the surface at which evaporation stops.
+    warnings, notes : tuple of str
+        What had to be mended in reading it, and what was read.
+
+    Examples
+    --------
+    >>> storm = uc.Weather(["0 h", "2 h", "6 h"], rain=["10 mm/h", "1 mm/h"])
+    >>> round(storm.rainfall("6 h"), 4)
+    0.024
     """
 
     times: FloatArray = attrs.field(converter=_edges)
@@ -66,20 +86,38 @@ class Weather:
         """The length of the record in s."""
         return float(self.times[-1])
 
-    def record(self, until: float) -> "Weather":
-        """Return this record, lengthened with a still interval if it ends before `until`."""
+    def record(self, until: float) -> Weather:
+        """Return this record, lengthened with a still interval if it ends before `until`.
+
+        Parameters
+        ----------
+        until : float
+            In s.
+        """
         if until <= self.duration:
             return self
         rain, evaporation = np.append(self.rain, 0), np.append(self.evaporation, 0)
         return attrs.evolve(self, times=np.append(self.times, until), rain=rain, evaporation=evaporation)
 
     def rainfall(self, time: ArrayLike) -> Numbers:
-        """Return the depth of rain in m that has fallen by each time."""
+        """Return the depth of rain in m that has fallen by each time.
+
+        Parameters
+        ----------
+        time : float, str or array
+            In s.
+        """
         totals = np.append(0, np.cumsum(self.rain * np.diff(self.times)))
         return scalar_or_array(np.interp(as_finite(time, "time", "s"), self.times, totals))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the rain against time."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the rain against time.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; a new figure by default.
+        """
         return history_plots.draw_rain(self, ax)
 
     def _repr_html_(self) -> str:
@@ -96,7 +134,23 @@ class Weather:
 
 @attrs.frozen
 class Sky:
-    """Constant rain and potential evaporation, for `duration` or for ever."""
+    """Constant rain and potential evaporation, for `duration` or for ever.
+
+    Parameters
+    ----------
+    rain, evaporation : float or str
+        In m/s. What the soil cannot take runs off.
+    duration : float or str, optional
+        In s.
+    limiting_suction : float or str, optional
+        The suction in kPa at the surface at which evaporation stops. It is 10,000 kPa by default in transient
+        flow; steady flow has no limit unless it is given.
+
+    Examples
+    --------
+    >>> round(uc.Sky(rain="5 mm/h", duration="1 d").record(until=2e5).rainfall(2e5), 4)
+    0.12
+    """
 
     rain: float = parameter(
         unit="m/s", at_least=0, at_most=_GREATEST_RATE, default=0.0, description="intensity of rain"
@@ -114,7 +168,13 @@ class Sky:
     )
 
     def record(self, until: float) -> Weather:
-        """Return the same weather as a record that lasts at least until this time."""
+        """Return the same weather as a record that lasts at least until this time.
+
+        Parameters
+        ----------
+        until : float
+            In s.
+        """
         times = [0.0, self.duration or max(until, 1.0)]
         limit = self.limiting_suction or LIMITING_SUCTION
         return Weather(times, self.rain, self.evaporation, limiting_suction=limit).record(until)

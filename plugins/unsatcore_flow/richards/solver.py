@@ -1,5 +1,7 @@
 """The Richards solver, as the framework sees it."""
 
+from __future__ import annotations
+
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,19 @@ class Richards(uc.FlowSolver):
     """Richards' equation for any soils and layers, conserving water, through saturated and perched zones.
 
     It picks its own grid and time steps, and refines them until the estimated error is within the tolerance.
+
+    Parameters
+    ----------
+    tolerance : float
+        The relative error allowed in water totals and suction.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)])
+    >>> storm = uc.Sky(rain="20 mm/h", duration="6 h")
+    >>> flow = uc.FlowSolver.create("richards").solve(column, top=storm, times=["6 h"])
+    >>> round(float(flow.infiltration[0] + flow.runoff[0]), 3)
+    0.12
     """
 
     name = "richards"
@@ -27,7 +42,7 @@ class Richards(uc.FlowSolver):
         description="relative error allowed in water totals and suction",
     )
 
-    def for_side_columns(self) -> "Richards":
+    def for_side_columns(self) -> Richards:
         """Interpolating between columns errs by more than five times the tolerance, so they need be no better."""
         return attrs.evolve(self, tolerance=min(5 * self.tolerance, 0.1))
 
