@@ -173,3 +173,12 @@ class Russo(_GammaTail):
 
     def shape(self) -> tuple[float, float]:
         return 2 / self.alpha, 2 / (self.n + 2)
+
+    def pore_integral_formula(self, suction: FloatArray, order: float) -> FloatArray:
+        """Mualem's integral is the incomplete gamma function Γ(p, p + px)."""
+        if order != 1:
+            return super().pore_integral_formula(suction, order)
+        from scipy.special import gammaincc
+
+        scale, power = self.shape()
+        return np.asarray(gammaincc(power, power * (1 + suction / scale)) / gammaincc(power, power))
