@@ -18,7 +18,7 @@ from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 from unsatcore.stability.search.cautions import search_cautions, solution_cautions
 from unsatcore.stability.search.critical import Search
-from unsatcore.stability.search.family import Judge, Range, families
+from unsatcore.stability.search.family import Range, TrialSolver, families
 from unsatcore.stability.search.trials import thinned_trials
 from unsatcore.stability.slicing.admissibility import REASONS, UNDRIVEN, faults
 from unsatcore.stability.slicing.cutting import Mass, with_water
@@ -153,10 +153,10 @@ class SliceMethod(StabilityMethod):
         """Analyse one pore water. `lowest` is the least F so far in a series, whose results keep fewer trials."""
         if isinstance(prepared, list):
             return self._on_given(prepared, water)
-        judge = Judge(self._solved, self.equilibrium, water)
-        outcome = prepared.run(judge)
+        solver = TrialSolver(self._solved, self.equilibrium, water)
+        outcome = prepared.run(solver)
         if outcome.best is None:
-            raise self._nothing_found(judge)
+            raise self._nothing_found(solver)
         result = self._on_mass(outcome.best.mass, water)
         if isinstance(result, str):
             raise ConvergenceError(
@@ -169,13 +169,13 @@ class SliceMethod(StabilityMethod):
             if result.factor_of_safety < lowest
             else _FEW_TRIALS
         )
-        counts: dict[str, float] = {"surfaces_tried": judge.tried, "surfaces_rejected": judge.rejected}
-        if judge.lowest_rejected < result.factor_of_safety:
-            counts["lowest_rejected"] = judge.lowest_rejected
+        counts: dict[str, float] = {"surfaces_tried": solver.tried, "surfaces_rejected": solver.rejected}
+        if solver.lowest_rejected < result.factor_of_safety:
+            counts["lowest_rejected"] = solver.lowest_rejected
         return attrs.evolve(
             result,
             details={**result.details, **counts, "trials": thinned_trials(outcome, *size)},
-            warnings=[*search_cautions(outcome.best, judge), *result.warnings],
+            warnings=[*search_cautions(outcome.best, solver), *result.warnings],
         )
 
     def _on_given(self, masses: list[Mass], water: PoreWater) -> StabilityResult:
@@ -211,9 +211,9 @@ class SliceMethod(StabilityMethod):
             )
         return solution
 
-    def _nothing_found(self, judge: Judge) -> InputError:
-        if judge.rejected:
-            reason = REASONS[2 + int(judge.rejections[2:].argmax())]
+    def _nothing_found(self, solver: TrialSolver) -> InputError:
+        if solver.rejected:
+            reason = REASONS[2 + int(solver.rejections[2:].argmax())]
             return InputError(
                 f"{self.label} has no admissible solution on any surface tried. On most, {reason}"
             )

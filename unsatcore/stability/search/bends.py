@@ -22,7 +22,7 @@ def excess_turn(frame: Frame, slices: Slices, corner: float) -> FloatArray:
     Between any two slices it may turn by `corner`, and by 40° more for each height of soil that lies between.
     """
     real = slices.width > 0
-    allowed = _TURN_PER_HEIGHT * slices.width / np.maximum(slices.height, frame.hair)
+    allowed = _TURN_PER_HEIGHT * slices.width / np.maximum(slices.height, frame.tolerance)
     ahead = np.arcsin(slices.sin) - np.cumsum(allowed, axis=0) + allowed / 2
     seam = _IN_A_SEAM * _weakness(frame, slices)
 
@@ -40,10 +40,10 @@ def _weakness(frame: Frame, slices: Slices) -> FloatArray | float:
     """Return the share by which the soil at each base is weaker than the strongest stratum above it."""
     if not frame.boundaries:
         return 0.0
-    stress = slices.weight / np.maximum(slices.width, frame.hair)
+    stress = slices.weight / np.maximum(slices.width, frame.tolerance)
     strongest = own = slices.cohesion + stress * slices.tan_friction
     for top, bottom, (_, cohesion, friction) in zip(frame.tops, frame.tops[1:], frame.soils.T, strict=False):
         upper, lower = np.interp(slices.x, frame.table_x, top), np.interp(slices.x, frame.table_x, bottom)
-        above = (upper > lower + frame.hair) & (lower > slices.y + frame.hair)
+        above = (upper > lower + frame.tolerance) & (lower > slices.y + frame.tolerance)
         strongest = np.maximum(strongest, (cohesion + stress * friction) * above)
     return np.asarray(np.nan_to_num(1 - own / strongest))

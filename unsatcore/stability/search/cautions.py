@@ -3,7 +3,7 @@
 import numpy as np
 
 from unsatcore.stability.search.chords import FLATTEST
-from unsatcore.stability.search.family import SHORTEST, Found, Judge
+from unsatcore.stability.search.family import SHORTEST, Candidate, TrialSolver
 from unsatcore.stability.slicing.cutting import Mass
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
 
@@ -11,7 +11,7 @@ _NEAR = 2e-3
 _MUCH_LOWER = 0.96
 
 
-def search_cautions(found: Found, judge: Judge) -> list[str]:
+def search_cautions(found: Candidate, solver: TrialSolver) -> list[str]:
     """Name each limit of the section or the search that the critical surface touches."""
     family, frame, slices = found.family, found.mass.frame, found.mass.slices
     height = frame.slope.scale
@@ -33,7 +33,7 @@ def search_cautions(found: Found, judge: Judge) -> list[str]:
         "Set min_depth to see deeper slides": sliver and not family.min_depth,
     }
     texts = [f"The critical surface {text}." for text, applies in checks.items() if applies]
-    if judge.lowest_rejected < _MUCH_LOWER * found.factor:
+    if solver.lowest_rejected < _MUCH_LOWER * found.factor:
         texts.append(
             "Some circles with no admissible solution have a much lower F by a simpler measure, so this F may be "
             "too high. Compare other methods, and on a steep face add a tension crack."

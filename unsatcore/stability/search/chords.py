@@ -71,7 +71,7 @@ class Chords:
 
 
 @attrs.frozen(eq=False)
-class Bundle:
+class ArcRanges:
     """The circles of a family on each of some chords: the least and greatest half angle, and those between at
     which an arc touches a layer's top, where F has a kink. `low` exceeds `high` where there are none."""
 
@@ -81,7 +81,7 @@ class Bundle:
     tangents: FloatArray
 
 
-class Bundler:
+class ArcRangeFinder:
     """Finds the circles that a family allows between pairs of stations."""
 
     def __init__(self, family: Family) -> None:
@@ -92,20 +92,20 @@ class Bundler:
         self._toe_stations = frame.stations[1:-1][turning > 0, None]
         self._boundaries = [(line, segments_of(line)) for line in frame.boundaries]
 
-    def between(self, exits: FloatArray, entries: FloatArray) -> Bundle:
+    def between(self, exits: FloatArray, entries: FloatArray) -> ArcRanges:
         """Return the circles that stay below the ground and above the base, and do not overhang."""
-        family, hair = self.family, self.family.frame.hair
+        family, tolerance = self.family, self.family.frame.tolerance
         x0, y0, x1, y1 = family.ends(exits, entries)
         length = np.hypot(x1 - x0, y1 - y0)
         run, rise = (x1 - x0) / length, (y1 - y0) / length
         chords = Chords(x0, x1, (x0 + x1) / 2, (y0 + y1) / 2, length / 2, run, rise)
-        passed = (self._toe_stations > exits + hair) & (self._toe_stations < entries - hair)
+        passed = (self._toe_stations > exits + tolerance) & (self._toe_stations < entries - tolerance)
         low = chords.through(self._toes).max(axis=0, where=passed, initial=FLATTEST)
         to_base = np.arctan2(chords.half * (chords.y * run + np.sqrt(y0 * y1)), chords.half**2 - chords.y**2)
         high = np.minimum(np.arccos(np.abs(rise)) - _SHORT_OF_VERTICAL, to_base)
         if family.crack:
             # The crack stands where the surface rises into the cracked zone, not where it dives out of it.
-            gradient = np.interp(x1 + hair, family.frame.table_x, family.frame.gradient)
+            gradient = np.interp(x1 + tolerance, family.frame.table_x, family.frame.gradient)
             low = np.maximum(low, np.arctan(gradient) - np.arcsin(rise))
         if family.min_depth > family.crack:
             low = np.maximum(low, self._reaching(chords, family.min_depth))
@@ -113,7 +113,7 @@ class Bundler:
             high = np.fmin(high, self._reaching(chords, family.max_depth))
         usable = family.long_enough(x0, y0, x1, y1) & (low <= high) & (chords.y > 0)
         tangents = [chords.first_touch(*boundary, from_above=True) for boundary in self._boundaries]
-        return Bundle(chords, np.where(usable, low, np.inf), high, np.reshape(tangents, (-1, exits.size)))
+        return ArcRanges(chords, np.where(usable, low, np.inf), high, np.reshape(tangents, (-1, exits.size)))
 
     def _reaching(self, chords: Chords, depth: float) -> FloatArray:
         line = self.family.frame.ground - (0, depth)

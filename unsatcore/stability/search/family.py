@@ -1,4 +1,4 @@
-"""The families of surfaces that a search looks through, and the judging of their members."""
+"""The families of surfaces that a search looks through, and the solving of their members."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -54,7 +54,7 @@ class Family:
         found = [np.empty(0)]
         for line in frame.lines:
             level = np.column_stack([line_level(line, frame.corners, side) for side in ("left", "right")])
-            buried = (level < ground - frame.hair).ravel()
+            buried = (level < ground - frame.tolerance).ravel()
             flips = np.flatnonzero(buried[1:] != buried[:-1])
             changes = np.unique((flips + buried[flips]) // 2)
             x, start = frame.corners[changes], ground[changes]
@@ -109,7 +109,7 @@ def _stations(frame: Frame, limits: Range | None) -> Range:
 
 
 @attrs.define
-class Judge:
+class TrialSolver:
     """Solves batches of surfaces in one pore water, and keeps count of those that it rejects."""
 
     solve: Callable[[Slices], SliceSolution]
@@ -148,7 +148,7 @@ class Judge:
 
 
 @attrs.frozen(eq=False)
-class Found:
+class Candidate:
     """A surface that a search has settled on, with its F."""
 
     factor: float

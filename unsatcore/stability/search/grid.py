@@ -80,7 +80,7 @@ def _rise(family: Family, toe: float, crest: float) -> float:
 
 def _rising(family: Family, stations: FloatArray) -> list[tuple[float, float]]:
     levels = family.frame.ground_at(stations)[1]
-    rises = np.diff(levels) > family.frame.hair
+    rises = np.diff(levels) > family.frame.tolerance
     return [pair for pair, rising in zip(pairwise(stations.tolist()), rises, strict=True) if rising]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.stability.search.bends import excess_turn
 from unsatcore.stability.search.evolution import evolve
-from unsatcore.stability.search.family import BASE, Family, Found, Judge
+from unsatcore.stability.search.family import BASE, Candidate, Family, TrialSolver
 from unsatcore.stability.search.grid import local_minima, windows
 from unsatcore.stability.slicing.cutting import Mass, cut_polylines
 from unsatcore.stability.slicing.slices import Slices
@@ -28,11 +28,11 @@ _CORNERS, _PENALTY = np.radians(180), 0.6
 
 @attrs.frozen
 class Stage:
-    """One round of improvement. It takes the best `starts` whose F is within the factor `hope` of the least."""
+    """One round of improvement. It takes the best `starts` whose F is within the factor `rival_ratio` of the least."""
 
     pieces: int
     starts: int
-    hope: float
+    rival_ratio: float
     spread: float
     population: int
     generations: int
@@ -48,9 +48,9 @@ class PolylineSearch:
     def __init__(self, family: Family, slices: int) -> None:
         self.family = family
         self.slices = slices
-        self.tried: list[Found] = []
+        self.tried: list[Candidate] = []
 
-    def _judge(self, judge: Judge, points: np.ndarray, floors: np.ndarray, count: int) -> FloatArray:
+    def _factors(self, solver: TrialSolver, points: np.ndarray, floors: np.ndarray, count: int) -> FloatArray:
         """Return F, raised where they bend too sharply, of polylines whose points x + iy run down the first axis."""
         family = self.family
         angles = np.angle(points[1:] - points[:-1])
@@ -61,8 +61,8 @@ class PolylineSearch:
             batch = indices[start : start + _BATCH]
             slices = self._cut(points[:, batch], floors[batch], count)
             penalty = _PENALTY * excess_turn(family.frame, slices, _CORNERS / (len(points) - 1))
-            judged = judge.factors(family.frame, slices, self._in_ground(slices), rough=count < self.slices)
-            factors[batch] = judged[0] * (1 + penalty)
+            solved = solver.factors(family.frame, slices, self._in_ground(slices), rough=count < self.slices)
+            factors[batch] = solved[0] * (1 + penalty)
         return factors
 
     def _cut(self, points: np.ndarray, floors: np.ndarray, count: int) -> Slices:
@@ -79,16 +79,20 @@ class PolylineSearch:
         real = slices.width > 0
         least = (ground - np.abs(taper) / 2).min(axis=0, where=real, initial=np.inf)
         most = (ground + np.abs(taper) / 2).max(axis=0, where=real, initial=0)
-        thick = ground.min(axis=0, where=slices.width > 1e4 * frame.hair, initial=np.inf) > frame.hair
+        thick = (
+            ground.min(axis=0, where=slices.width > 1e4 * frame.tolerance, initial=np.inf) > frame.tolerance
+        )
         deep = (most >= family.min_depth) & (most <= family.max_depth)
         if family.crack:
-            beyond = np.interp(slices.side_x[-1] + frame.hair, frame.table_x, frame.gradient)
+            beyond = np.interp(slices.side_x[-1] + frame.tolerance, frame.table_x, frame.gradient)
             deep &= slices.sin[-1] >= beyond * slices.cos[-1]
-        return np.asarray((least > -10 * frame.hair) & thick & deep)
+        return np.asarray((least > -10 * frame.tolerance) & thick & deep)
 
-    def _found(self, factor: float, ends: FloatArray, points: np.ndarray, floor: int, count: int) -> Found:
+    def _found(
+        self, factor: float, ends: FloatArray, points: np.ndarray, floor: int, count: int
+    ) -> Candidate:
         slices = self._cut(points[:, None], np.array([floor]), count)
-        return Found(factor, Mass(self.family.frame, slices, self.family.crack), self.family, ends, floor)
+        return Candidate(factor, Mass(self.family.frame, slices, self.family.crack), self.family, ends, floor)
 
     @cached_property
     def _wedge_grids(self) -> list[tuple[FloatArray, np.ndarray]]:
@@ -103,7 +107,7 @@ class PolylineSearch:
             grids.append((ends, np.array(np.broadcast_arrays(x0 + 1j * y0, tip, x1 + 1j * y1))))
         return grids
 
-    def wedges(self, judge: Judge) -> list[Found]:
+    def wedges(self, solver: TrialSolver) -> list[Candidate]:
         """Return the best two wedges on each floor."""
         points = np.concatenate([grid.reshape(3, -1) for _, grid in self._wedge_grids], axis=1)
         ends = np.concatenate(
@@ -112,12 +116,12 @@ class PolylineSearch:
         breaks = np.cumsum([grid[0].size for _, grid in self._wedge_grids])[:-1]
         found = []
         for floor in (BASE, *range(len(self.family.frame.boundaries))):
-            factors = self._judge(judge, points, np.full(len(ends), floor), _ROUGH_SLICES)
+            factors = self._factors(solver, points, np.full(len(ends), floor), _ROUGH_SLICES)
             blocks = zip(np.split(factors, breaks), self._wedge_grids, strict=True)
-            hollow = np.concatenate(
+            is_least = np.concatenate(
                 [local_minima(block.reshape(grid.shape[1:])).ravel() for block, (_, grid) in blocks]
             )
-            ranked = np.flatnonzero(hollow)[np.argsort(factors[hollow].round(9), kind="stable")]
+            ranked = np.flatnonzero(is_least)[np.argsort(factors[is_least].round(9), kind="stable")]
             if ranked.size:
                 apart = np.abs(ends[ranked] - ends[ranked[0]]).max(axis=1) > 0.2 * np.ptp(ends[ranked[0]])
                 for index in (ranked[0], *ranked[apart][:1]):
@@ -137,7 +141,7 @@ class PolylineSearch:
         start, end = x0 + 1j * y0, x1 + 1j * y1
         return ends, np.vstack([start, start + (end - start) * chain[:-1] / chain[-1], end])
 
-    def improve(self, judge: Judge, starts: list[Found], stage: Stage) -> list[Found]:
+    def improve(self, solver: TrialSolver, starts: list[Candidate], stage: Stage) -> list[Candidate]:
         """Return the best polyline found from each start, leaving out those with no admissible one."""
         count = self.slices if stage is not STAGES[0] else min(self.slices, 2 * _ROUGH_SLICES)
         shapes = np.array([_shape_of(start, stage.pieces) for start in starts])
@@ -153,7 +157,7 @@ class PolylineSearch:
 
         def factors(samples: FloatArray) -> FloatArray:
             points = self._chain(samples.reshape(floors.size, -1))[1]
-            return self._judge(judge, points, floors, count).reshape(samples.shape[:2])
+            return self._factors(solver, points, floors, count).reshape(samples.shape[:2])
 
         best, least = evolve(
             factors,
@@ -171,9 +175,9 @@ class PolylineSearch:
         return found
 
 
-def corners_of(found: Found, *, convex: bool = False) -> list[complex]:
+def corners_of(found: Candidate, *, convex: bool = False) -> list[complex]:
     """Return the ends and the bends of a surface as x + iy. With `convex`, humps are cut through."""
-    slices, least = found.mass.slices, 10 * found.family.frame.hair
+    slices, least = found.mass.slices, 10 * found.family.frame.tolerance
     points: list[complex] = []
     for point in (slices.side_x + 1j * slices.side_y)[np.append(True, slices.width[:, 0] > 0), 0].tolist():
         while (
@@ -186,7 +190,7 @@ def corners_of(found: Found, *, convex: bool = False) -> list[complex]:
     return points
 
 
-def _shape_of(found: Found, pieces: int) -> FloatArray:
+def _shape_of(found: Candidate, pieces: int) -> FloatArray:
     """Fit a shape to a surface: drop its least corners, or halve its longest pieces."""
     points = corners_of(found, convex=True)
     while len(points) > pieces + 1:

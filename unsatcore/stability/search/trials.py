@@ -16,18 +16,18 @@ def thinned_trials(outcome: Outcome, count: int, points: int) -> dict[str, Any]:
     for found in sorted(outcome.polylines, key=lambda found: found.factor)[: count // 3]:
         line = np.array(corners_of(found))[:, None]
         trials.append((float(found.factor), _in_section(found.family, line.real, line.imag)[0]))
-    every = np.concatenate([survey.factors for _, survey in outcome.surveys])
+    every = np.concatenate([grid.factors for _, grid in outcome.grids])
     ranked = np.argsort(every.round(9), kind="stable")[: np.isfinite(every).sum()]
     shares = np.linspace(0, 0.9, count - len(trials)) ** 2
     chosen = ranked[np.unique((shares * ranked.size).astype(int))] if ranked.size else ranked
-    for search, survey in outcome.surveys:
-        own = chosen[(chosen >= 0) & (chosen < survey.factors.size)]
-        chosen = chosen - survey.factors.size
+    for search, grid in outcome.grids:
+        own = chosen[(chosen >= 0) & (chosen < grid.factors.size)]
+        chosen = chosen - grid.factors.size
         if own.size:
-            arcs = search.arcs(survey.circles[own])
+            arcs = search.arcs(grid.circles[own])
             x = arcs.spaced(points - 1)
             trials += zip(
-                survey.factors[own].tolist(), _in_section(search.family, x, arcs.level(x)), strict=True
+                grid.factors[own].tolist(), _in_section(search.family, x, arcs.level(x)), strict=True
             )
     trials.sort(key=lambda trial: trial[0])
     return {

@@ -61,7 +61,7 @@ def _shares(count: int) -> FloatArray:
 def _with_breaks(frame: Frame, sides: FloatArray, *breaks: FloatArray) -> FloatArray:
     """Add the breaks that lie inside each surface. The rest pile up at the exit, where they are trimmed."""
     start, end = sides[0], sides[-1]
-    inside = [(x > start + frame.hair) & (x < end - frame.hair) for x in breaks]
+    inside = [(x > start + frame.tolerance) & (x < end - frame.tolerance) for x in breaks]
     most = int(sum(kept.sum(axis=0) for kept in inside).max())  # type: ignore[union-attr]
     if most == 0:
         return sides
@@ -122,7 +122,7 @@ def cut_polylines(
 
 def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, arcs: Arcs | None) -> Slices:
     run, rise = side_x[1:] - side_x[:-1], side_y[1:] - side_y[:-1]
-    real = run > frame.hair / 2
+    real = run > frame.tolerance / 2
     padding = ~real
     run *= real
     rise *= real
@@ -138,7 +138,7 @@ def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, 
     depths = [np.maximum(np.interp(middle, frame.table_x, top) - y, 0) for top in frame.tops]
     layer = np.zeros(x.shape, dtype=np.intp)
     for depth in depths[1:]:
-        layer += (depth > frame.hair) | (depth >= depths[0])
+        layer += (depth > frame.tolerance) | (depth >= depths[0])
     weight, vertical, horizontal, moment = slice_loads(frame, side_x, side_y, x, y, run, depths, crack)
     _, cohesion, friction = frame.soils
     uniform = len(depths) == 1
@@ -176,5 +176,5 @@ def with_water(frame: Frame, slices: Slices, water: PoreWater, *, rough: bool = 
             for middle, side in ((slices.x, slices.side_x), (slices.y, slices.side_y))
         )
     # A base that runs along a boundary belongs to the layer above it, whatever rounding does.
-    x, y = frame.to_section(x, y + frame.hair if frame.boundaries else y)
+    x, y = frame.to_section(x, y + frame.tolerance if frame.boundaries else y)
     return attrs.evolve(slices, suction_stress=frame.slope.suction_stress(x, y, water).mean(axis=0))

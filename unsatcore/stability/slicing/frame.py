@@ -26,7 +26,7 @@ class Frame:
     sign: int
 
     @cached_property
-    def hair(self) -> float:
+    def tolerance(self) -> float:
         """A length too small to matter."""
         return 1e-7 * self.slope.scale
 
@@ -121,7 +121,7 @@ class Frame:
     def gradient(self) -> FloatArray:
         """The ground's dy/dx at `table_x`."""
         rise = self.tops[0, 2::2] - self.tops[0, 1:-1:2]
-        return np.pad(np.repeat(rise / np.maximum(np.diff(self.corners), self.hair), 2), 1)
+        return np.pad(np.repeat(rise / np.maximum(np.diff(self.corners), self.tolerance), 2), 1)
 
     @cached_property
     def pond(self) -> FloatArray | None:

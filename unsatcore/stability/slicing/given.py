@@ -38,7 +38,7 @@ class _Trace:
         )
         x = np.sort(np.concatenate([found, self.line[:, 0], other[:, 0]]))
         x = x[(x >= max(self.line[0, 0], 0)) & (x <= min(self.line[-1, 0], other[-1, 0]))]
-        return np.asarray(x[np.diff(x, prepend=-np.inf) > self.frame.hair])
+        return np.asarray(x[np.diff(x, prepend=-np.inf) > self.frame.tolerance])
 
     def depth(self, x: FloatArray) -> FloatArray:
         """Return the depth below the ground; at a vertical face, below its foot."""
@@ -54,7 +54,8 @@ class _Trace:
     def mass(self, start: float, end: float, count: int, crack: float) -> Mass:
         if self.arc is None:
             inner = self.line[:, 0][
-                (self.line[:, 0] > start + self.frame.hair) & (self.line[:, 0] < end - self.frame.hair)
+                (self.line[:, 0] > start + self.frame.tolerance)
+                & (self.line[:, 0] < end - self.frame.tolerance)
             ]
             x = np.concatenate([[start], inner, [end]])[:, None]
             return Mass(self.frame, cut_polylines(self.frame, x, self.level(x), count, crack), crack)
@@ -104,7 +105,7 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
     """Return the stretches of a surface that lie in the ground, highest first."""
     frame = trace.frame
     x = trace.meets(frame.ground)
-    buried = np.concatenate([[False], trace.depth((x[1:] + x[:-1]) / 2) > frame.hair, [False]])
+    buried = np.concatenate([[False], trace.depth((x[1:] + x[:-1]) / 2) > frame.tolerance, [False]])
     spans = x[np.flatnonzero(np.diff(buried))].reshape(-1, 2).tolist()
     if not spans:
         left, right = frame.slope.ground[[0, -1]]
@@ -127,12 +128,14 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
 def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, count: int) -> Mass:
     frame, slope = trace.frame, trace.frame.slope
     crack, tolerance = _drawn_crack(trace, surface, end), _ON_GROUND * slope.scale
-    if slope.crack and slope.crack.depth > crack + frame.hair:
+    if slope.crack and slope.crack.depth > crack + frame.tolerance:
         x = trace.meets(frame.ground - (0, slope.crack.depth))
-        x = x[(x > start + frame.hair) & (x <= end + frame.hair)]
-        deep = x[line_level(frame.ground, x, "left") - trace.level(x) >= slope.crack.depth - 10 * frame.hair]
+        x = x[(x > start + frame.tolerance) & (x <= end + frame.tolerance)]
+        deep = x[
+            line_level(frame.ground, x, "left") - trace.level(x) >= slope.crack.depth - 10 * frame.tolerance
+        ]
         if deep.size and not (
-            deep[-1] > end - frame.hair and trace.depth(deep[-1:])[0] > slope.crack.depth + tolerance
+            deep[-1] > end - frame.tolerance and trace.depth(deep[-1:])[0] > slope.crack.depth + tolerance
         ):
             end = float(deep[-1])
             crack = float((line_level(frame.ground, end, "left") - trace.level(deep[-1:]))[0])
@@ -154,12 +157,12 @@ def _drawn_crack(trace: _Trace, surface: Surface, end: float) -> float:
     frame = trace.frame
     x, y = frame.from_section(np.array(surface.points))[-1]
     ground = float(line_level(frame.ground, x, "left"))
-    reaches = abs(x - end) <= frame.hair and y >= ground - _ON_GROUND * frame.slope.scale
+    reaches = abs(x - end) <= frame.tolerance and y >= ground - _ON_GROUND * frame.slope.scale
     return max(ground - float(trace.line[-1, 1]), 0.0) if reaches and y > trace.line[-1, 1] else 0.0
 
 
 def _buried_end(trace: _Trace, surface: Surface, x: float) -> str:
-    if min(x, trace.frame.ground[-1, 0] - x) <= trace.frame.hair:
+    if min(x, trace.frame.ground[-1, 0] - x) <= trace.frame.tolerance:
         return f"{surface} leaves the side of the section at {trace.label(x)}. Extend the ground"
     if isinstance(surface, Circle):
         return f"{surface} is still in the ground at {trace.label(x)}, where it starts to overhang. Raise its centre"

@@ -53,8 +53,8 @@ def slice_loads(
 
 def _share_of_line_load(frame: Frame, side_x: FloatArray, width: FloatArray, at: float) -> FloatArray:
     """Share a line load equally between the slices that meet under it. One at the very exit is left behind."""
-    under = (side_x[:-1] <= at + frame.hair) & (side_x[1:] >= at - frame.hair) & (width > 0)
-    under &= side_x[0] < at - frame.hair
+    under = (side_x[:-1] <= at + frame.tolerance) & (side_x[1:] >= at - frame.tolerance) & (width > 0)
+    under &= side_x[0] < at - frame.tolerance
     return np.asarray(under / np.maximum(under.sum(axis=0), 1))
 
 
@@ -77,10 +77,10 @@ def _on_vertical_faces(
     left, right = frame.tops[0, ::2], frame.tops[0, 1::2]
     for index in np.flatnonzero(left != right):
         at, rises = frame.corners[index], right[index] > left[index]
-        inside = at + (2 if rises else -2) * frame.hair
+        inside = at + (2 if rises else -2) * frame.tolerance
         behind = (side_x[:-1] <= inside) & (inside < side_x[1:])
         if cracked and not rises:
-            behind[-1] &= side_x[-1] > at + frame.hair
+            behind[-1] &= side_x[-1] > at + frame.tolerance
         low, high = sorted((left[index], right[index]))
         bottom = np.maximum(side_y[:-1] if rises else side_y[1:], low)
         surface = line_level(frame.water_table, at, "left" if rises else "right")
