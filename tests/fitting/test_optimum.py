@@ -11,7 +11,7 @@ import unsatcore as uc
 from builders import Campbell
 from fitting.examples import PSI, SUCTION, THETA, least_campbell_rmse, noisy, unsoda, van_genuchten
 from unsatcore.fitting import search
-from unsatcore.fitting.contents import Contents
+from unsatcore.fitting.water_contents import WaterContents
 
 CURVES = {
     "van_genuchten": {"alpha": 0.05, "n": 1.4, "m": 0.9},
@@ -73,7 +73,7 @@ def test_theta_r_and_theta_s_are_the_constrained_optimum(held, level, span):
         constraints={"type": "ineq", "fun": lambda ends: ends[1] - ends[0]},
         tol=1e-15,
     )
-    ends = Contents(*held).ends(se, theta, shares)
+    ends = WaterContents(*held).ends(se, theta, shares)
     assert [ends["theta_r"], ends["theta_s"]] == pytest.approx(other.x, abs=1e-5)
 
 
@@ -192,7 +192,9 @@ def test_bad_input_is_refused_with_its_cause(arguments, message):
 
 
 def test_an_unfinished_descent_is_not_an_answer(monkeypatch):
-    monkeypatch.setattr(search, "_finish", lambda residuals, stop, box: attrs.evolve(stop, converged=False))
+    monkeypatch.setattr(
+        search, "_converge", lambda residuals, found, bounds: attrs.evolve(found, converged=False)
+    )
     with pytest.raises(uc.ConvergenceError):
         uc.fit_swcc(SUCTION, THETA)
 

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, special
 
 import unsatcore as uc
 from builders import curve
@@ -16,10 +16,14 @@ from unsatcore.soil.pore_integral import integrate_pores
 @pytest.mark.parametrize("excess", [1e-4, 0.05, 1, 8, 48])
 @pytest.mark.parametrize("m", [0.005, 1, 100])
 def test_any_sigmoid_gives_its_incomplete_beta_function(order, excess, m):
-    model, suction = curve("van_genuchten", alpha=0.07, n=order + excess, m=m), np.geomspace(1e-30, 1e9, 400)
-    assert integrate_pores(model, suction, order) == pytest.approx(
-        model.pore_integral(suction, order), rel=2e-6, abs=1e-200
+    n = order + excess
+    t = np.linspace(-min(60 * n, 300), min(20 * n, 300), 400)
+    a, b = m + order / n, 1 - order / n
+    expected = np.where(
+        t < 0, special.betaincc(b, a, special.expit(t)), special.betainc(a, b, special.expit(-t))
     )
+    found = integrate_pores(curve("van_genuchten", alpha=0.07, n=n, m=m), np.exp(t / n) / 0.07, order)
+    assert found == pytest.approx(expected, rel=2e-6, abs=1e-200)
 
 
 @pytest.mark.parametrize("n", [-1.999, -1, 0.5, 40])

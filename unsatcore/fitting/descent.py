@@ -1,4 +1,4 @@
-"""Levenberg-Marquardt descent in a box.
+"""Levenberg-Marquardt descent within bounds.
 
 SciPy's bounded solver spends longer on each step than a small fit takes to evaluate, and it cannot step
 round the positions at which a model refuses its parameters.
@@ -15,7 +15,7 @@ from unsatcore.base.arrays import FloatArray
 
 Residuals: TypeAlias = Callable[[list[float]], FloatArray | None]
 """The residuals at a position, or None where there is no model."""
-Box: TypeAlias = Sequence[tuple[float, float]]
+Bounds: TypeAlias = Sequence[tuple[float, float]]
 
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0
@@ -24,7 +24,7 @@ _SAME_PLACE = 0.1
 
 
 @attrs.frozen
-class Stop:
+class LocalMinimum:
     """Where a descent ended, and its sum of squares."""
 
     position: list[float]
@@ -40,11 +40,11 @@ def _cost(residual: FloatArray | None) -> float:
 
 
 def _slopes(
-    residuals: Residuals, position: list[float], residual: FloatArray, box: Box
+    residuals: Residuals, position: list[float], residual: FloatArray, bounds: Bounds
 ) -> tuple[list[int], list[FloatArray]]:
     """Return the axes along which a step downhill is possible, and the residuals' slopes along them."""
     axes, slopes = [], []
-    for axis, (low, high) in enumerate(box):
+    for axis, (low, high) in enumerate(bounds):
         place = position[axis]
         for step in (_DIFFERENCE, -_DIFFERENCE):
             if not low <= place + step <= high:
@@ -61,12 +61,14 @@ def _slopes(
     return axes, slopes
 
 
-def _has_joined(position: list[float], cost: float, known: Sequence[Stop]) -> bool:
-    return any(cost >= stop.cost and math.dist(position, stop.position) < _SAME_PLACE for stop in known)
+def _has_joined(position: list[float], cost: float, known: Sequence[LocalMinimum]) -> bool:
+    return any(
+        cost >= minimum.cost and math.dist(position, minimum.position) < _SAME_PLACE for minimum in known
+    )
 
 
 @attrs.frozen(eq=False)
-class _Plane:
+class _Linearised:
     """The residuals made linear at one position, along the principal directions of their slopes."""
 
     position: list[float]
@@ -76,82 +78,87 @@ class _Plane:
     curvatures: FloatArray
     directions: FloatArray
 
-    def pulls(self, residual: FloatArray) -> FloatArray:
+    def half_gradient(self, residual: FloatArray) -> FloatArray:
         """Return half the gradient of the squares of these residuals."""
         return self.jacobian.dot(residual).dot(self.directions)  # type: ignore[no-any-return]
 
-    def moved(self, step: FloatArray, box: Box) -> list[float]:
+    def moved(self, step: FloatArray, bounds: Bounds) -> list[float]:
         """Return the position after a step downhill."""
         position = self.position.copy()
         for axis, move in zip(self.axes, self.directions.dot(step).tolist(), strict=True):
-            position[axis] = min(max(position[axis] - move, box[axis][0]), box[axis][1])
+            position[axis] = min(max(position[axis] - move, bounds[axis][0]), bounds[axis][1])
         return position
 
     def bent(self, step: FloatArray, reached: FloatArray, stiffness: FloatArray) -> FloatArray | None:
         """Correct a step for the bend of the valley, which shows in the residuals that it reached."""
-        surprise = reached - self.residual + self.directions.dot(step).dot(self.jacobian)
-        correction = self.pulls(surprise) / stiffness
+        departure = reached - self.residual + self.directions.dot(step).dot(self.jacobian)
+        correction = self.half_gradient(departure) / stiffness
         return step + correction if correction.dot(correction) < step.dot(step) else None
 
 
 def _step(
-    residuals: Residuals, plane: _Plane, box: Box, damping: float, scale: float
+    residuals: Residuals, linearised: _Linearised, bounds: Bounds, damping: float, scale: float
 ) -> tuple[list[float], FloatArray, float, float] | None:
     """Return a lower position, its residuals, the share of the expected gain made, and the damping used."""
-    pulls, cost = plane.pulls(plane.residual), _cost(plane.residual)
-    longest = _LONGEST_STEP * max(1.0, 0.02 * math.hypot(*plane.position))
+    half_gradient, cost = linearised.half_gradient(linearised.residual), _cost(linearised.residual)
+    longest = _LONGEST_STEP * max(1.0, 0.02 * math.hypot(*linearised.position))
     while damping < 1e12:
-        stiffness = plane.curvatures + damping * scale
-        step = pulls / stiffness
+        stiffness = linearised.curvatures + damping * scale
+        step = half_gradient / stiffness
         length = math.sqrt(step.dot(step))
         if length < 1e-10:
             break
         if length > longest:
             damping *= 3
             continue
-        expected = float(step.dot(2 * pulls - plane.curvatures * step))
-        trial = plane.moved(step, box)
+        expected = float(step.dot(2 * half_gradient - linearised.curvatures * step))
+        trial = linearised.moved(step, bounds)
         reached = residuals(trial)
         gain = cost - _cost(reached)
         if reached is not None and -math.inf < gain < 0.75 * expected:
-            bent = plane.bent(step, reached, stiffness)
+            bent = linearised.bent(step, reached, stiffness)
             if bent is not None:
-                second = plane.moved(bent, box)
+                second = linearised.moved(bent, bounds)
                 if cost - _cost(other := residuals(second)) > gain:
                     trial, reached, gain = second, other, cost - _cost(other)
         if reached is not None and gain > 0:
             return trial, reached, gain / expected, damping
-        damping = max(damping * 6, float(plane.curvatures[0]) / scale / 2)
+        damping = max(damping * 6, float(linearised.curvatures[0]) / scale / 2)
     return None
 
 
 def descend(
     residuals: Residuals,
     start: list[float],
-    box: Box,
+    bounds: Bounds,
     *,
     tolerance: float,
     steps: int,
-    known: Sequence[Stop] = (),
-) -> Stop:
-    """Go downhill until steps gain less than `tolerance` of the cost, or a `known` stop is reached."""
+    known: Sequence[LocalMinimum] = (),
+) -> LocalMinimum:
+    """Go downhill until steps gain less than `tolerance` of the cost, or a `known` minimum is reached."""
     position, residual = start, residuals(start)
     cost, damping, small_gains = _cost(residual), 1e-3, 0
     for _ in range(steps):
         if residual is None or not _EXACT < cost < math.inf or _has_joined(position, cost, known):
-            return Stop(position, cost)
-        axes, slopes = _slopes(residuals, position, residual, box)
+            return LocalMinimum(position, cost)
+        axes, slopes = _slopes(residuals, position, residual, bounds)
         if not axes:
-            return Stop(position, cost)
+            return LocalMinimum(position, cost)
         jacobian = np.array(slopes)
-        plane = _Plane(position, residual, axes, jacobian, *np.linalg.eigh(jacobian.dot(jacobian.T)))
-        pulls, scale = plane.pulls(residual), float(plane.curvatures[-1]) + 1e-12 * cost
-        promised = float(pulls.dot(pulls / (plane.curvatures + 1e-13 * scale)))
+        linearised = _Linearised(
+            position, residual, axes, jacobian, *np.linalg.eigh(jacobian.dot(jacobian.T))
+        )
+        half_gradient, scale = (
+            linearised.half_gradient(residual),
+            float(linearised.curvatures[-1]) + 1e-12 * cost,
+        )
+        promised = float(half_gradient.dot(half_gradient / (linearised.curvatures + 1e-13 * scale)))
         if promised < tolerance * cost:
-            return Stop(position, cost)
-        lower = _step(residuals, plane, box, damping, scale)
+            return LocalMinimum(position, cost)
+        lower = _step(residuals, linearised, bounds, damping, scale)
         if lower is None or small_gains == 3:
-            return Stop(position, cost, blocked=promised > 1e-6 * cost)
+            return LocalMinimum(position, cost, blocked=promised > 1e-6 * cost)
         position, residual, quality, damping = lower
         damping = max(damping * (0.1 if quality > 0.75 else 0.7 if quality > 0.3 else 3), 1e-13)
         cost, before = _cost(residual), cost
@@ -159,4 +166,4 @@ def descend(
         small_gains = (
             small_gains + (quality <= 0.75 or damping == 1e-13) if before - cost < tolerance * cost else 0
         )
-    return Stop(position, cost, converged=False)
+    return LocalMinimum(position, cost, converged=False)

@@ -15,7 +15,7 @@ LIKE_SATURATIONS = (
     "the values reach about 1, as degrees of saturation do. If they are, theta_s and theta_r are "
     "saturations too: multiply them by the porosity before any analysis of transient flow"
 )
-_DRAINED = 5.0
+_LARGE_PORES_EMPTY = 5.0
 """kPa. Large pores have emptied by then, and points that begin beyond it cannot show them."""
 _LARGEST_MISFIT = 0.1
 
@@ -33,7 +33,7 @@ def _on_bounds(optimum: Optimum) -> dict[str, float]:
         for name, coordinate, place in zip(
             problem.searched, problem.coordinates, optimum.position, strict=True
         )
-        if min(place - coordinate.box[0], coordinate.box[1] - place) < 1e-4
+        if min(place - coordinate.bounds[0], coordinate.bounds[1] - place) < 1e-4
     ]
     if values["theta_s"] == 1 and problem.points.values.max() <= FULL_SATURATION:
         names.append("theta_s")
@@ -62,7 +62,7 @@ def parameter_faults(uncertainty: Uncertainty) -> list[str]:
         "Fix it at a known value, or use another model"
         for name, value in bounded.items()
     ]
-    if uncertainty.freedom < 1:
+    if uncertainty.degrees_of_freedom < 1:
         faults.append(
             f"too few points: {problem.count} do not determine {len(problem.free)} parameters, and leave nothing "
             "to judge the fit by. Measure more, fix a parameter, or use a simpler model"
@@ -124,11 +124,11 @@ def remarks(optimum: Optimum, air_entry: float, least_misfit: float) -> list[str
     problem = optimum.problem
     found = [LIKE_SATURATIONS] if problem.points.values.max() > FULL_SATURATION else []
     wettest = problem.points.suction.min()
-    if "theta_s" in problem.free and wettest > _DRAINED and wettest > air_entry / 2:
+    if "theta_s" in problem.free and wettest > _LARGE_PORES_EMPTY and wettest > air_entry / 2:
         found.append(
             f"the wettest point is at {wettest:.3g} kPa, so theta_s is an extrapolation, and the soil may begin to "
             "drain sooner than the curve does. Fix theta_s at the porosity, or add a point near saturation"
         )
-    if problem.conduction:
-        found += _conductivity_remarks(optimum, problem.conduction.points.values, least_misfit)
+    if problem.conductivity:
+        found += _conductivity_remarks(optimum, problem.conductivity.points.values, least_misfit)
     return found

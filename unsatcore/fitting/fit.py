@@ -68,8 +68,8 @@ class CurveFit:
         size, spare = len(problem.free), problem.count - len(problem.free) - 1
         if spare < 1:
             return math.inf
-        if problem.conduction:
-            counts = (len(problem.points), len(problem.conduction.points))
+        if problem.conductivity:
+            counts = (len(problem.points), len(problem.conductivity.points))
             terms = zip(counts, squares, LEAST_SCATTER, strict=True)
             misfit = sum(count * math.log(square + floor**2) for count, square, floor in terms)
         else:
@@ -104,7 +104,7 @@ class CurveFit:
         optimum = self._optimum
         # The step is long because many curves find their air entry numerically.
         gradient = optimum.slopes(lambda at: np.array([math.log(optimum.curve(at).air_entry())]), 1e-3)
-        reach = float(self._uncertainty.reach(gradient, 0.95)[0])
+        reach = float(self._uncertainty.half_widths(gradient, 0.95)[0])
         factor = math.exp(reach) if reach < 100 else math.inf
         return self.air_entry / factor, self.air_entry * factor
 
@@ -151,8 +151,8 @@ class Fit(CurveFit):
     @property
     def conductivity(self) -> tuple[FloatArray, FloatArray] | None:
         """The suctions and the measured conductivities in m/s, if there are any."""
-        conduction = self._optimum.problem.conduction
-        return (conduction.points.suction, conduction.points.values) if conduction else None
+        conductivity = self._optimum.problem.conductivity
+        return (conductivity.points.suction, conductivity.points.values) if conductivity else None
 
     @property
     def theta_s(self) -> float:
@@ -174,7 +174,7 @@ class Fit(CurveFit):
         """The conductivity function, if conductivities were fitted."""
         problem = self._optimum.problem
         position = problem.split(self._optimum.position)[1]
-        return problem.conduction.space.build(position) if problem.conduction else None
+        return problem.conductivity.space.build(position) if problem.conductivity else None
 
     @property
     def rmse(self) -> float:
@@ -216,7 +216,10 @@ class Fit(CurveFit):
         """Return the lower and the upper confidence limit of the fitted θ, at each suction by itself."""
         psi = as_suctions(suction)
         gradients = self._optimum.slopes(lambda at: self._optimum.water_content(at, psi.ravel()))
-        reach, theta = self._uncertainty.reach(gradients, level).reshape(psi.shape), self.water_content(psi)
+        reach, theta = (
+            self._uncertainty.half_widths(gradients, level).reshape(psi.shape),
+            self.water_content(psi),
+        )
         return scalar_or_array(np.maximum(theta - reach, 0)), scalar_or_array(np.minimum(theta + reach, 1))
 
     def draw(self, scores: ArrayLike) -> dict[str, float]:

@@ -10,9 +10,9 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, under_key, unknown
 from unsatcore.base.parameters import fields_of
-from unsatcore.fitting.contents import Contents
-from unsatcore.fitting.coordinates import UNUSABLE, Coordinate, Space, space_of
+from unsatcore.fitting.coordinates import UNUSABLE, Coordinate, ParameterSpace, space_of
 from unsatcore.fitting.points import Points
+from unsatcore.fitting.water_contents import WaterContents
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.soil import Soil
 from unsatcore.soil.swcc import SWCC
@@ -25,11 +25,11 @@ LEAST_SCATTER = (1e-4, 0.02)
 
 
 @attrs.frozen(eq=False)
-class Conduction:
+class ConductivityProblem:
     """Measured conductivities, and the functions that may describe them."""
 
     points: Points
-    space: Space[HCF]
+    space: ParameterSpace[HCF]
     ks: float | None
 
     def log_relative(self, position: Sequence[float], curve: SWCC) -> FloatArray:
@@ -52,36 +52,36 @@ class Problem:
     """A position lists the curve's coordinates, then the HCF's. θs, θr and ks follow from it exactly."""
 
     points: Points
-    space: Space[SWCC]
-    contents: Contents
-    conduction: Conduction | None = None
-    roots: FloatArray = attrs.field(init=False)
+    space: ParameterSpace[SWCC]
+    contents: WaterContents
+    conductivity: ConductivityProblem | None = None
+    root_weights: FloatArray = attrs.field(init=False)
 
-    @roots.default
+    @root_weights.default
     def _roots_of_shares(self) -> FloatArray:
         return np.sqrt(self.points.shares)
 
     @property
     def coordinates(self) -> tuple[Coordinate, ...]:
         """The axes of a position."""
-        return self.space.coordinates + (self.conduction.space.coordinates if self.conduction else ())
+        return self.space.coordinates + (self.conductivity.space.coordinates if self.conductivity else ())
 
     @property
     def searched(self) -> list[str]:
         """The parameters along the axes of a position."""
-        of_hcf = self.conduction.space.names if self.conduction else []
+        of_hcf = self.conductivity.space.names if self.conductivity else []
         return self.space.names + [HCF_PREFIX + name for name in of_hcf]
 
     @property
     def free(self) -> list[str]:
         """Every parameter that is fitted."""
-        ks = ["ks"] if self.conduction and self.conduction.ks is None else []
+        ks = ["ks"] if self.conductivity and self.conductivity.ks is None else []
         return self.searched + self.contents.names + ks
 
     @property
     def count(self) -> int:
         """The number of measurements."""
-        return len(self.points) + (len(self.conduction.points) if self.conduction else 0)
+        return len(self.points) + (len(self.conductivity.points) if self.conductivity else 0)
 
     def split(self, position: Sequence[float]) -> tuple[Sequence[float], Sequence[float]]:
         """Return the curve's part of a position, and the HCF's."""
@@ -92,15 +92,17 @@ class Problem:
         """Return the parameters at a position."""
         of_curve, of_hcf = self.split(position)
         values = self.space.values(of_curve)
-        if self.conduction:
-            values |= {HCF_PREFIX + name: each for name, each in self.conduction.space.values(of_hcf).items()}
+        if self.conductivity:
+            values |= {
+                HCF_PREFIX + name: each for name, each in self.conductivity.space.values(of_hcf).items()
+            }
         return {name: values[name] for name in self.searched}
 
     def _misfit(self, curve: SWCC) -> FloatArray:
         points = self.points
         saturation = points.saturation(curve)
         driest, span = self.contents.solve(saturation, points.values, points.shares)
-        return (saturation * span + driest - points.values) * self.roots  # type: ignore[no-any-return]
+        return (saturation * span + driest - points.values) * self.root_weights  # type: ignore[no-any-return]
 
     def retention_residuals(self, position: Sequence[float]) -> FloatArray | None:
         """Return residuals whose squares sum to the weighted mean square misfit in θ."""
@@ -114,11 +116,11 @@ class Problem:
 
         Its minimum is the likeliest fit when the scatters of θ and of ln k are both unknown.
         """
-        assert self.conduction is not None
+        assert self.conductivity is not None
         of_curve, of_hcf = self.split(position)
         try:
             curve = self.space.build(of_curve)
-            in_k = self.conduction.misfit(of_hcf, curve)
+            in_k = self.conductivity.misfit(of_hcf, curve)
             misfits = (self._misfit(curve), in_k / math.sqrt(in_k.size))
         except UNUSABLE:
             return None
@@ -153,7 +155,9 @@ def _sort_fixed(
     return of_curve, of_hcf, Soil(**of_soil)
 
 
-def _conduction(points: Points, hcf: type[HCF], fixed: Mapping[str, Any], ks: float | None) -> Conduction:
+def _conductivity_problem(
+    points: Points, hcf: type[HCF], fixed: Mapping[str, Any], ks: float | None
+) -> ConductivityProblem:
     """Free the HCF's parameters, but leave those with a default at it unless two points are to spare."""
     distinct = np.unique(points.suction).size
     for keep_defaults, spare in ((False, 2), (True, 0)):
@@ -161,7 +165,7 @@ def _conduction(points: Points, hcf: type[HCF], fixed: Mapping[str, Any], ks: fl
             space = space_of(hcf, fixed, keep_defaults=keep_defaults)
         names = space.names + ["ks"] * (ks is None)
         if distinct >= len(names) + spare:
-            return Conduction(points, space, ks)
+            return ConductivityProblem(points, space, ks)
     raise InputError(
         f"too few points: {', '.join(names)} need conductivities at {len(names)} suctions, got {distinct}"
     )
@@ -178,7 +182,7 @@ def require_enough(points: Points, unknowns: int) -> None:
         )
 
 
-def pose(
+def set_up_problem(
     points: Points,
     model: type[SWCC],
     fixed: Mapping[str, Any],
@@ -192,8 +196,8 @@ def pose(
         space = space_of(model, of_curve)
     if isinstance(hcf, HCF):
         of_hcf = {name: getattr(hcf, field.name) for name, field in fields_of(type(hcf)).items()} | of_hcf
-    contents = Contents(soil.theta_r, soil.theta_s)
+    contents = WaterContents(soil.theta_r, soil.theta_s)
     require_enough(points, len(space.coordinates) + len(contents.names))
     if conductivities is None or hcf_class is None:
         return Problem(points, space, contents)
-    return Problem(points, space, contents, _conduction(conductivities, hcf_class, of_hcf, soil.ks))
+    return Problem(points, space, contents, _conductivity_problem(conductivities, hcf_class, of_hcf, soil.ks))

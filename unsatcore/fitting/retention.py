@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from unsatcore.base.errors import InputError, UnsatError, under_key
 from unsatcore.base.model import Model
 from unsatcore.base.progress import report_progress
-from unsatcore.fitting.contents import LEAST_SPAN
 from unsatcore.fitting.fit import Fit
 from unsatcore.fitting.points import conductivity_points, retention_points
-from unsatcore.fitting.problem import pose
+from unsatcore.fitting.problem import set_up_problem
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.fitting.search import search
-from unsatcore.fitting.uncertainty import settle
+from unsatcore.fitting.uncertainty import optimum_at
+from unsatcore.fitting.water_contents import LEAST_SPAN
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.swcc import SWCC
 
@@ -56,9 +56,9 @@ def _fitter(
         raise InputError("is fitted to measured conductivities, and none are given", "hcf")
 
     def fit_one(model: type[SWCC]) -> Fit:
-        problem = pose(points, model, fixed or {}, conductivities, function)
+        problem = set_up_problem(points, model, fixed or {}, conductivities, function)
         position, least_misfit = search(problem)
-        fit = Fit(settle(problem, position), least_misfit)
+        fit = Fit(optimum_at(problem, position), least_misfit)
         if fit.theta_s - fit.theta_r < 2 * LEAST_SPAN:
             raise InputError(
                 "the water content does not fall as the suction rises, so no retention curve fits. "

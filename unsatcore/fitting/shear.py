@@ -15,10 +15,10 @@ from unsatcore.base.parameters import ParameterSpec, fields_of, refuse_unknown_k
 from unsatcore.fitting import diagnosis, plots
 from unsatcore.fitting.fit import CurveFit, with_units
 from unsatcore.fitting.points import paired, read_weights, weighted
-from unsatcore.fitting.problem import pose
+from unsatcore.fitting.problem import set_up_problem
 from unsatcore.fitting.retention import DEFAULT_MODEL, class_of
 from unsatcore.fitting.search import search
-from unsatcore.fitting.uncertainty import settle
+from unsatcore.fitting.uncertainty import optimum_at
 from unsatcore.soil.swcc import SWCC
 
 if TYPE_CHECKING:
@@ -133,5 +133,5 @@ def fit_suction_stress(
         raise InputError(
             "is negative in unsaturated soil, but most of these values are not", "suction_stress"
         )
-    problem = pose(points, chosen, {**(fixed or {}), "theta_s": 1.0, "theta_r": 0.0})
-    return StressFit(settle(problem, search(problem)[0]), given[given > 0])
+    problem = set_up_problem(points, chosen, {**(fixed or {}), "theta_s": 1.0, "theta_r": 0.0})
+    return StressFit(optimum_at(problem, search(problem)[0]), given[given > 0])

@@ -15,9 +15,9 @@ from unsatcore.fitting.coordinates import UNUSABLE
 from unsatcore.fitting.problem import LARGEST_KS, LEAST_SCATTER, Problem
 from unsatcore.soil.swcc import SWCC
 
-_UNKNOWN = 1e4
+_UNDETERMINED_ERROR = 1e4
 """A standard error above this, in any variable, means that the data say nothing of it."""
-_SLACK = 1.0
+_ALLOWED_DEPARTURE = 1.0
 """In standard deviations of the scatter."""
 _LIMITS = {"theta_r": (0.0, 1.0), "theta_s": (0.0, 1.0), "ks": (-math.inf, math.log(LARGEST_KS))}
 
@@ -63,20 +63,20 @@ class Optimum:
     def predictions(self, variables: FloatArray) -> FloatArray:
         """Return θ at the retention points, then ln k at any conductivity points."""
         theta = self.water_content(variables, self.problem.points.suction)
-        conduction = self.problem.conduction
-        if conduction is None:
+        conductivity = self.problem.conductivity
+        if conductivity is None:
             return theta
         position, linear = self._unpack(variables)
-        relative = conduction.log_relative(self.problem.split(position)[1], self.curve(variables))
+        relative = conductivity.log_relative(self.problem.split(position)[1], self.curve(variables))
         return np.append(theta, relative + math.log(linear["ks"]))
 
     def mean_squares(self) -> list[float]:
         """Return the weighted mean square misfit of θ, and that of ln k if it was measured."""
-        points, conduction = self.problem.points, self.problem.conduction
+        points, conductivity = self.problem.points, self.problem.conductivity
         theta, log_k = np.split(self.predictions(self.variables), [len(points)])
         squares = [float(points.shares.dot((theta - points.values) ** 2))]
-        if conduction:
-            squares.append(float(np.mean((log_k - np.log(conduction.points.values)) ** 2)))
+        if conductivity:
+            squares.append(float(np.mean((log_k - np.log(conductivity.points.values)) ** 2)))
         return squares
 
     def slopes(self, function: Callable[[FloatArray], FloatArray], step: float = 1e-5) -> FloatArray:
@@ -96,16 +96,16 @@ class Optimum:
         return columns
 
 
-def settle(problem: Problem, position: list[float], targets: FloatArray | None = None) -> Optimum:
+def optimum_at(problem: Problem, position: list[float], targets: FloatArray | None = None) -> Optimum:
     """Solve θs, θr and ks at a position, for the measurements or for `targets` in their place."""
-    points, conduction = problem.points, problem.conduction
+    points, conductivity = problem.points, problem.conductivity
     of_curve, of_hcf = problem.split(position)
     curve = problem.space.build(of_curve)
     theta = points.values if targets is None else targets[: len(points)]
     linear = problem.contents.ends(curve.saturation(points.suction), theta, points.shares)
-    if conduction:
-        log_k = np.log(conduction.points.values) if targets is None else targets[len(points) :]
-        linear["ks"] = conduction.best_ks(conduction.log_relative(of_hcf, curve), log_k)
+    if conductivity:
+        log_k = np.log(conductivity.points.values) if targets is None else targets[len(points) :]
+        linear["ks"] = conductivity.best_ks(conductivity.log_relative(of_hcf, curve), log_k)
     return Optimum(problem, position, linear)
 
 
@@ -125,7 +125,7 @@ class Uncertainty:
     """The covariance of the variables, kept as a square root."""
 
     optimum: Optimum
-    freedom: int
+    degrees_of_freedom: int
     jacobian: FloatArray
     precisions: FloatArray
     root: FloatArray
@@ -134,25 +134,35 @@ class Uncertainty:
     def at(cls, optimum: Optimum) -> "Uncertainty":
         """Estimate the scatter from the residuals, and carry it to the variables."""
         problem, squares = optimum.problem, optimum.mean_squares()
-        freedom = problem.count - len(problem.free)
-        floors = LEAST_SCATTER if problem.conduction else (1e-12,)
-        sets = [problem.points, problem.conduction.points] if problem.conduction else [problem.points]
+        degrees_of_freedom = problem.count - len(problem.free)
+        floors = LEAST_SCATTER if problem.conductivity else (1e-12,)
+        sets = [problem.points, problem.conductivity.points] if problem.conductivity else [problem.points]
         precisions = np.concatenate(
             [
-                np.sqrt(points.shares * len(points) * max(freedom, 1) / problem.count / (square + floor**2))
+                np.sqrt(
+                    points.shares
+                    * len(points)
+                    * max(degrees_of_freedom, 1)
+                    / problem.count
+                    / (square + floor**2)
+                )
                 for points, square, floor in zip(sets, squares, floors, strict=True)
             ]
         )
         jacobian = optimum.slopes(optimum.predictions)
         return cls(
-            optimum, freedom, jacobian, precisions, _root_of_covariance(precisions[:, None] * jacobian)
+            optimum,
+            degrees_of_freedom,
+            jacobian,
+            precisions,
+            _root_of_covariance(precisions[:, None] * jacobian),
         )
 
     def errors(self, gradients: FloatArray) -> FloatArray:
         """Return the standard errors of quantities that have these gradients, one to a row."""
         errors = np.hypot.reduce(gradients @ self.root, axis=1, initial=0)
-        unknown = errors > _UNKNOWN * np.hypot.reduce(gradients, axis=1, initial=0)
-        return np.where(unknown | (self.freedom < 1), np.inf, errors)
+        unknown = errors > _UNDETERMINED_ERROR * np.hypot.reduce(gradients, axis=1, initial=0)
+        return np.where(unknown | (self.degrees_of_freedom < 1), np.inf, errors)
 
     def errors_without(self, held: list[str]) -> dict[str, float]:
         """Return the standard errors of the variables if some were known."""
@@ -168,19 +178,19 @@ class Uncertainty:
             rows /= np.hypot.reduce(rows, axis=1, keepdims=True, initial=0)
         return np.asarray(np.clip(rows @ rows.T, -1, 1))
 
-    def reach(self, gradients: FloatArray, level: float) -> FloatArray:
+    def half_widths(self, gradients: FloatArray, level: float) -> FloatArray:
         """Return the half widths of confidence intervals, by Student's t."""
         from scipy.special import stdtrit
 
         if not 0 < level < 1:
             raise InputError(f"must lie between 0 and 1, got {level!r}", "level")
-        return np.asarray(self.errors(gradients) * stdtrit(max(self.freedom, 1), (1 + level) / 2))
+        return np.asarray(self.errors(gradients) * stdtrit(max(self.degrees_of_freedom, 1), (1 + level) / 2))
 
     def _shift(self, scores: FloatArray) -> FloatArray:
         """Move the variables one by one, each given those before it, and stop each at its limits."""
         problem, centre = self.optimum.problem, self.optimum.variables
         free, size = problem.free, len(problem.coordinates)
-        limits = [each.box for each in problem.coordinates] + [_LIMITS[name] for name in free[size:]]
+        limits = [each.bounds for each in problem.coordinates] + [_LIMITS[name] for name in free[size:]]
         # θr and θs go first, so that the shape follows them when they are stopped.
         order = sorted(
             range(len(free)), key=lambda index: (free[index] != "theta_r", free[index] != "theta_s")
@@ -197,7 +207,7 @@ class Uncertainty:
     def draw(self, scores: FloatArray) -> FloatArray:
         """Return the free parameters that belong to standard normal scores."""
         optimum = self.optimum
-        if self.freedom < 1:
+        if self.degrees_of_freedom < 1:
             raise InputError("the fit has no more points than free parameters, so its uncertainty is unknown")
         centre, shift = optimum.variables, self._shift(scores)
         fitted = optimum.predictions(centre)
@@ -206,13 +216,13 @@ class Uncertainty:
             change = self.jacobian @ (share * shift)
             try:
                 # Solving θs, θr and ks afresh lets the draw follow a curved valley of the misfit.
-                drawn = settle(optimum.problem, position, fitted + change)
+                drawn = optimum_at(optimum.problem, position, fitted + change)
                 departure = np.linalg.norm(self.precisions * (drawn.predictions(drawn.variables) - fitted))
             except UNUSABLE:
                 continue
             # Far out the model is no longer linear, and a curve that the points rule out is drawn back in.
             if (
-                departure <= np.linalg.norm(scores) + _SLACK
+                departure <= np.linalg.norm(scores) + _ALLOWED_DEPARTURE
                 and drawn.linear["theta_s"] > drawn.linear["theta_r"]
             ):
                 return drawn.parameters(drawn.variables)

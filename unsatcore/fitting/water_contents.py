@@ -12,7 +12,7 @@ _TINY = 1e-300
 
 
 @attrs.frozen
-class Contents:
+class WaterContents:
     """θr and θs where they are fixed, and None where they are free."""
 
     theta_r: float | None = None

@@ -9,35 +9,35 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.fitting.contents import Contents
-from unsatcore.fitting.coordinates import UNUSABLE, Space
-from unsatcore.fitting.descent import Box
+from unsatcore.fitting.coordinates import UNUSABLE, ParameterSpace
+from unsatcore.fitting.descent import Bounds
 from unsatcore.fitting.points import Points
+from unsatcore.fitting.water_contents import WaterContents
 from unsatcore.soil.swcc import SWCC
 
 _STEP = 0.1
 _LOG_SUCTIONS = np.arange(np.log(1e-4), np.log(1e7), _STEP)
 _SHAPES = (1, 128, 1024, 2048, 4096)
 _MOST_POINTS = 200
-_MOST_PIECES = 16
+_MOST_GAPS = 16
 
 
-def spread_positions(space: Space[Any], count: int) -> tuple[FloatArray, FloatArray]:
+def spread_positions(space: ParameterSpace[Any], count: int) -> tuple[FloatArray, FloatArray]:
     """Return points spread evenly over the unit cube, and the same over the likely range of a space."""
     size, ratio = len(space.coordinates), 2.0
     # Steps of the powers of the generalised golden ratio leave no large gap in any projection.
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (size + 1))
-    cube = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, size + 1))) % 1
+    unit_positions = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, size + 1))) % 1
     low, high = np.array([each.likely for each in space.coordinates]).reshape(size, 2).T
-    return np.asarray(cube, dtype=float), low + cube * (high - low)
+    return np.asarray(unit_positions, dtype=float), low + unit_positions * (high - low)
 
 
 @attrs.frozen(eq=False)
-class Atlas:
+class TrialCurves:
     """The Se of many curves, one to a column, on a grid of ln ψ."""
 
-    cube: FloatArray
+    unit_positions: FloatArray
     positions: FloatArray
     table: FloatArray
     kinked: bool
@@ -52,9 +52,11 @@ class Atlas:
         return saturation
 
 
-def _tabulate(space: Space[SWCC]) -> Atlas:
-    cube, positions = spread_positions(space, _SHAPES[min(len(space.coordinates), len(_SHAPES) - 1)])
-    suction, table = np.exp(_LOG_SUCTIONS), np.full((len(cube), _LOG_SUCTIONS.size), np.nan)
+def _tabulate(space: ParameterSpace[SWCC]) -> TrialCurves:
+    unit_positions, positions = spread_positions(
+        space, _SHAPES[min(len(space.coordinates), len(_SHAPES) - 1)]
+    )
+    suction, table = np.exp(_LOG_SUCTIONS), np.full((len(unit_positions), _LOG_SUCTIONS.size), np.nan)
     reason = "its Se does not lie between 0 and 1"
     for row, position in zip(table, positions.tolist(), strict=True):
         try:
@@ -66,10 +68,10 @@ def _tabulate(space: Space[SWCC]) -> Atlas:
         raise InputError(f"no {space.model.__name__} curve could be built: {reason}")
     table = table[usable]
     kinked = ((table[:, :-1] == 1) & (table[:, 1:] < 1 - 1e-4)).any(axis=1).mean() > 0.5
-    return Atlas(cube[usable].T.copy(), positions[usable], table.T.copy(), bool(kinked))
+    return TrialCurves(unit_positions[usable].T.copy(), positions[usable], table.T.copy(), bool(kinked))
 
 
-_atlas_of = lru_cache(maxsize=32)(_tabulate)
+_trial_curves_of = lru_cache(maxsize=32)(_tabulate)
 
 
 def _thinned(points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -85,58 +87,62 @@ def _thinned(points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 @attrs.frozen(eq=False)
-class Survey:
-    """How well each shape of an atlas suits some points."""
+class Screening:
+    """How well each shape of a table of trial curves suits some points."""
 
-    space: Space[SWCC]
-    atlas: Atlas
+    space: ParameterSpace[SWCC]
+    trials: TrialCurves
     suction: FloatArray
     costs: FloatArray
 
     @classmethod
-    def of(cls, space: Space[SWCC], points: Points, contents: Contents) -> "Survey":
+    def of(cls, space: ParameterSpace[SWCC], points: Points, contents: WaterContents) -> "Screening":
         """Compare every shape, at its best θr and θs, with the points."""
-        atlas = _atlas_of(space)
+        trials = _trial_curves_of(space)
         suction, theta, shares = _thinned(points)
-        saturation = atlas.at(suction)
+        saturation = trials.at(suction)
         driest, span = contents.solve(saturation, theta, shares)
-        return cls(space, atlas, suction, shares.dot((driest + span * saturation - theta[:, None]) ** 2))
+        return cls(space, trials, suction, shares.dot((driest + span * saturation - theta[:, None]) ** 2))
 
-    def _apart(self, costs: FloatArray, count: int) -> list[list[float]]:
-        cube, chosen = self.atlas.cube, list[int]()
-        reach = (0.06 * max(len(cube) - 1, 1)) ** 2
+    def _best_distinct(self, costs: FloatArray, count: int) -> list[list[float]]:
+        unit_positions, chosen = self.trials.unit_positions, list[int]()
+        reach = (0.06 * max(len(unit_positions) - 1, 1)) ** 2
         while len(chosen) < count and costs.min() < np.inf:
             chosen.append(int(costs.argmin()))
-            costs = np.where(((cube - cube[:, chosen[-1], None]) ** 2).sum(axis=0) <= reach, np.inf, costs)
-        return [self.atlas.positions[index].tolist() for index in chosen]
+            costs = np.where(
+                ((unit_positions - unit_positions[:, chosen[-1], None]) ** 2).sum(axis=0) <= reach,
+                np.inf,
+                costs,
+            )
+        return [self.trials.positions[index].tolist() for index in chosen]
 
     def best(self, count: int) -> list[list[float]]:
         """Return the shapes that suit the points best, no two of them close together."""
-        return self._apart(self.costs, count)
+        return self._best_distinct(self.costs, count)
 
     def best_among_points(self, count: int) -> list[list[float]]:
         """The same, of the shapes whose suction scales all lie among the points, where each has an effect."""
-        senses = np.array([each.sense for each in self.space.coordinates])
+        powers = np.array([each.suction_power for each in self.space.coordinates])
         positive = self.suction[self.suction > 0]
-        scales = (self.atlas.positions * senses)[:, senses != 0]
+        scales = (self.trials.positions * powers)[:, powers != 0]
         among = ((scales > np.log(positive.min()) - 0.5) & (scales < np.log(positive.max()))).all(axis=1)
-        return self._apart(np.where(among, self.costs, np.inf), count)
+        return self._best_distinct(np.where(among, self.costs, np.inf), count)
 
-    def pieces(self) -> Iterator[tuple[list[float], Box]]:
-        """For a curve with a kink, give the best shape with its kink in each gap, and a box round its like.
+    def starts_between_points(self) -> Iterator[tuple[list[float], Bounds]]:
+        """For a curve with a kink, give the best shape with its kink in each gap, and bounds round its like.
 
         The misfit is smooth only while the kink stays between two points, so each gap has its own minimum.
         """
-        if not self.atlas.kinked:
+        if not self.trials.kinked:
             return
-        positions, order = self.atlas.positions, np.argsort(self.costs)
+        positions, order = self.trials.positions, np.argsort(self.costs)
         # The table is too coarse to say on which side of a point a kink lies.
         positive = self.suction[self.suction > 0]
         curves = map(self.space.build, positions.tolist())
         gaps = np.array(
             [np.count_nonzero(curve.saturation_formula(positive.copy()) == 1) for curve in curves]
         )
-        for index in order[np.sort(np.unique(gaps[order], return_index=True)[1])[:_MOST_PIECES]]:
+        for index in order[np.sort(np.unique(gaps[order], return_index=True)[1])[:_MOST_GAPS]]:
             alike = positions[gaps == gaps[index]]
             yield (
                 positions[index].tolist(),
