@@ -4,9 +4,11 @@ Units are kPa, m, s, kN/m³ and degrees. The names below are the public interfac
 """
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.base.blocks import Block, Figure, Table
 from unsatcore.base.errors import ConvergenceError, InputError, PluginWarning, UnsatError
 from unsatcore.base.hooks import hookimpl
-from unsatcore.base.parameters import option, parameter
+from unsatcore.base.lengths import length_text
+from unsatcore.base.parameters import lengths, option, parameter
 from unsatcore.base.progress import report_progress, watch_progress
 from unsatcore.base.registry import plugin_problems, register, unregister
 from unsatcore.base.units import to_number
@@ -47,15 +49,18 @@ from unsatcore.flow.conditions import (
     Profile,
     Top,
 )
-from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.reading import ConditionReader
+from unsatcore.flow.result import FlowResult
 from unsatcore.flow.roots import Roots
+from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.start import OVEN_DRY, draining_suction, initial_suction, steady_layers, steady_suction
 from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
 from unsatcore.flow.weather import Sky, Weather
-from unsatcore.plots.style import use_plot_style
-from unsatcore.report.case import write_results
+from unsatcore.plots.style import label_lengths, use_plot_style
+from unsatcore.report.case_files import write_results
 from unsatcore.report.studies import write_study
+from unsatcore.section.context import ReportContext
 from unsatcore.section.meshing.mesh import Mesh
 from unsatcore.section.meshing.mesher import mesh_section
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
@@ -92,13 +97,16 @@ __all__ = [
     "OVEN_DRY",
     "SWCC",
     "WATER_TABLE",
+    "Block",
     "Bottom",
     "Case",
     "Circle",
     "Column",
+    "ConditionReader",
     "ConductivityData",
     "ConvergenceError",
     "Crack",
+    "Figure",
     "Fit",
     "FloatArray",
     "FlowResult",
@@ -123,6 +131,7 @@ __all__ = [
     "Regime",
     "RegimeMap",
     "Reliability",
+    "ReportContext",
     "Result",
     "RetentionData",
     "Roots",
@@ -141,6 +150,7 @@ __all__ = [
     "SteadyProfile",
     "StressFit",
     "Sweep",
+    "Table",
     "Thresholds",
     "Top",
     "UnsatError",
@@ -153,6 +163,9 @@ __all__ = [
     "fit_swcc",
     "hookimpl",
     "initial_suction",
+    "label_lengths",
+    "length_text",
+    "lengths",
     "line_level",
     "mesh_section",
     "option",

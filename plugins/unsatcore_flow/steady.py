@@ -40,6 +40,7 @@ class Steady(uc.FlowSolver):
     name = "steady"
     equation = "dψ/dz = γw (1 + q/k(ψ))"
     is_steady = True
+    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
 
     beyond_limit: str = uc.option("error", "zero_suction", description="above the reach of evaporation")
 

@@ -53,20 +53,23 @@ class Face:
         return np.column_stack([self.toe[0] + self.direction * x, self.toe[1] + y])[:: int(self.direction)]
 
 
+@attrs.frozen(eq=False)
+class FaceResult(uc.StabilityResult):
+    """The result of a method for one face."""
+
+    def summary(self) -> list[tuple[str, str]]:
+        names = {
+            "stability_number": "N = c′/(FγH)",
+            "functional_factor": "functional on its own surface",
+            "face_factor": "F through the face",
+        }
+        rows = [(name, f"{self.details[key]:.4g}") for key, name in names.items() if key in self.details]
+        return rows + ([("mechanism", self.details["mechanism"])] if "mechanism" in self.details else [])
+
+
 def single_face(slope: uc.Slope, method: str) -> Face:
-    """Return the slope's one face, or refuse it and name a method that can take it."""
+    """Return the slope's one face, or refuse other ground. A method's `handles` keeps out all else."""
     soils = {soil for soil, present in zip(slope.soils, slope.soils_present, strict=True) if present}
-    beyond = {
-        "layers of different soils": len(soils) > 1,
-        "loads": any(max(load.pressure) > 0 for load in slope.loads),
-        "line loads": any(load.force for load in slope.line_loads),
-        "level ground": slope.height == 0,
-        "a tension crack": bool(slope.crack and slope.crack.depth),
-        "standing water": slope.has_standing_water,
-    }
-    for what, found in beyond.items():
-        if found:
-            raise uc.InputError(f"the {method} method cannot take {what}. Use spencer or bishop")
     direction = 1.0 if slope.ground[-1, 1] > slope.ground[0, 1] else -1.0
     x, y = (slope.ground[:: int(direction)] * (direction, 1)).T
     toe, crest = np.flatnonzero(y == y.min())[-1], np.flatnonzero(y == y.max())[0]

@@ -12,6 +12,14 @@ from unsatcore import FloatArray
 _HAIR = 1e-7
 
 
+@attrs.frozen(eq=False)
+class PlaneResult(uc.StabilityResult):
+    """The result on a plane parallel to the ground."""
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [("depth", uc.length_text(self.details["depth"]))]
+
+
 @attrs.frozen
 class InfiniteSlope(uc.StabilityMethod):
     """A plane parallel to the ground, at the depth that gives the least F (Lu & Godt 2008).
@@ -21,6 +29,7 @@ class InfiniteSlope(uc.StabilityMethod):
 
     name = "infinite_slope"
     equation = "F = tan φ′/tan β + 2c′/(γd sin 2β) − σs (tan β + cot β) tan φ′/(γd)"
+    handles = uc.StabilityMethod.handles | {"zones"}
 
     max_depth: float | None = uc.parameter(
         unit="m", above=0, default=None, description="deepest plane, measured vertically; the slope's height"
@@ -95,7 +104,7 @@ class InfiniteSlope(uc.StabilityMethod):
             )
         if slope.crack:
             warnings.append("The infinite slope has no ends, so it leaves out the tension crack.")
-        return uc.StabilityResult(float(factors[least]), ends - (0, depth), details, warnings)
+        return PlaneResult(float(factors[least]), ends - (0, depth), details, warnings)
 
 
 def _factors(slope: uc.Slope, water: uc.PoreWater, x: float, y: FloatArray, angle: float) -> FloatArray:

@@ -7,7 +7,7 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_stability.face import Face, single_face
+from unsatcore_stability.face import Face, FaceResult, single_face
 from unsatcore_stability.spirals import Spirals, ground_point
 
 _FLATTEST, _ROUNDEST = 0.01, 3.0
@@ -27,6 +27,7 @@ class LogSpiral(uc.StabilityMethod):
 
     name = "log_spiral"
     equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
+    handles = frozenset({"kh", "ru"})
 
     def check(self, slope: uc.Slope) -> None:
         single_face(slope, self.name)
@@ -56,7 +57,7 @@ class LogSpiral(uc.StabilityMethod):
                 "A spiral that comes out on the face has a lower factor of safety (face_factor) than the "
                 "log_spiral result, which is for failures through or below the toe. Use spencer or bishop."
             )
-        return uc.StabilityResult(factor, face.in_section(points.real, points.imag), details, warnings)
+        return FaceResult(factor, face.in_section(points.real, points.imag), details, warnings)
 
 
 def _limits_touched(face: Face, trial: FloatArray, lowest: float) -> list[str]:

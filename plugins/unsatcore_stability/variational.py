@@ -7,7 +7,7 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_stability.face import Face, single_face
+from unsatcore_stability.face import Face, FaceResult, single_face
 from unsatcore_stability.mean_stress import MeanStress
 
 _CAVEAT = (
@@ -46,6 +46,7 @@ class Variational(uc.StabilityMethod):
     name = "variational"
     equation = "y″ = γ (F f′ − tan φ′) / (2c*), with c* = c′ − σs tan φ′"
     comparison_only = True
+    handles = frozenset[str]()
 
     face_slices: int = uc.parameter(
         at_least=2, at_most=2000, integer=True, default=100, description="slices, m"
@@ -59,10 +60,6 @@ class Variational(uc.StabilityMethod):
 
     def _face(self, slope: uc.Slope) -> Face:
         face = single_face(slope, self.name)
-        if slope.kh or slope.ru:
-            raise uc.InputError(
-                f"the variational method cannot take {'kh' if slope.kh else 'ru'}. Use log_spiral"
-            )
         if face.soil.cohesion == 0:
             raise uc.InputError("the variational method needs c* > 0, so a cohesion above 0. Use log_spiral")
         return face
@@ -88,7 +85,7 @@ class Variational(uc.StabilityMethod):
             "iteration_surfaces": [self._surface(face, step) for step in history],
         }
         warnings = [_CAVEAT, *_doubts(face, water, last, resisting)]
-        return uc.StabilityResult(last.factor, self._surface(face, last), details, warnings)
+        return FaceResult(last.factor, self._surface(face, last), details, warnings)
 
     def _surface(self, face: Face, extremal: _Extremal) -> FloatArray:
         first = self.face_slices if face.run == 0 else 0

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from html import escape
 
+from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import fields_of, spec_of
 
 
@@ -16,6 +17,8 @@ def value_label(value: object, unit: str = "") -> str:
     """Write a value to four figures, with its unit."""
     if not isinstance(value, float | int) or isinstance(value, bool):
         return str(value)
+    if unit == "m":
+        return length_text(value)
     number = f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
     return f"{number}°" if unit == "deg" else f"{number} {unit_label(unit)}".strip()
 
@@ -59,3 +62,9 @@ def sentence(clauses: Iterable[str]) -> str:
     """Join clauses into one sentence."""
     text = "; ".join(clauses).rstrip(".")
     return f"{text[:1].upper()}{text[1:]}."
+
+
+def one_of(names: Iterable[str]) -> str:
+    """Join names as alternatives: "a, b or c"."""
+    *others, last = names
+    return f"{', '.join(others)} or {last}" if others else last

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, TypeVar, cast
 
 from unsatcore.base.display import described_fields, html_table
 from unsatcore.base.errors import InputError, unknown
+from unsatcore.base.lengths import METRES, lengths_read_as
 from unsatcore.base.parameters import build, fields_of
 from unsatcore.base.registry import installed
 
@@ -42,7 +43,8 @@ class Model(ABC):
     @classmethod
     def create(cls, name: str, /, **parameters: Any) -> Self:
         """Build the model of this name. Parameters may be texts with units."""
-        return build(cls.named(name), parameters)
+        with lengths_read_as(METRES):
+            return build(cls.named(name), parameters)
 
     @property
     def parameters(self) -> dict[str, Any]:

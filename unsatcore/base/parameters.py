@@ -1,18 +1,22 @@
 """Declare the numbers and options of a model once: unit, range and meaning."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import attrs
+from numpy.typing import ArrayLike
 
 from unsatcore.base.errors import InputError, under_key, unknown
+from unsatcore.base.lengths import in_metres, with_length_unit
 from unsatcore.base.units import to_number
 
 T = TypeVar("T")
 
-_SPEC = "unsatcore"
+_SPEC, _LENGTHS = "unsatcore", "unsatcore lengths"
 _LIMITS = ("above", "at_least", "below", "at_most")
 
 
@@ -105,6 +109,58 @@ def option(*choices: str, description: str = "") -> Any:
     return _field(ParameterSpec(choices=choices, description=description), choices[0])
 
 
+def lengths(
+    converter: Any = None, *, default: Any = attrs.NOTHING, line: bool = False, description: str = ""
+) -> Any:
+    """Declare a point, a range or a line of an attrs class, so that a case's `length_unit` applies to it.
+
+    Parameters
+    ----------
+    converter : callable, optional
+        Checks the value. By default it becomes nested tuples of numbers in m, and may hold texts with units.
+    default : optional
+        The value where none is given. None is passed through.
+    line : bool
+        Whether a case may keep the points in a table file or on a DXF layer.
+    description : str
+        What it means, for the catalogue of models.
+
+    Examples
+    --------
+    >>> import attrs
+    >>> @attrs.frozen
+    ... class Well:
+    ...     at: tuple = uc.lengths(description="x and y")
+    >>> Well([2, "50 cm"])
+    Well(at=(2.0, 0.5))
+    """
+
+    def nested(value: ArrayLike, field: Any) -> Any:
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+            return tuple(nested(item, field) for item in cast(Iterable[Any], value))
+        with under_key(field.name):
+            return None if value is None and default is None else to_number(value, "m")
+
+    return attrs.field(
+        default=default,
+        converter=converter or attrs.Converter(nested, takes_field=True),
+        metadata={_LENGTHS: line, "description": description},
+    )
+
+
+def with_case_lengths(cls: type[Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a table with the length unit of the case that is being read applied to the class's lengths."""
+    fields, converted = fields_of(cls), dict(values)
+    for name in values.keys() & fields.keys():
+        metadata = fields[name].metadata
+        if _LENGTHS in metadata:
+            with under_key(name):
+                converted[name] = in_metres(values[name], line=metadata[_LENGTHS])
+        elif _SPEC in metadata and metadata[_SPEC].unit == "m":
+            converted[name] = with_length_unit(values[name])
+    return converted
+
+
 def _field(spec: ParameterSpec, default: Any) -> Any:
     def convert(value: object, field: Any) -> Any:
         return None if value is None and default is None else spec.read(value, field.name)
@@ -116,17 +172,17 @@ def _field(spec: ParameterSpec, default: Any) -> Any:
     return attrs.field(default=default, converter=converter, metadata={_SPEC: spec})
 
 
-def fields_of(cls: type[Any]) -> dict[str, "attrs.Attribute[Any]"]:
+def fields_of(cls: type[Any]) -> dict[str, attrs.Attribute[Any]]:
     """Return the fields that a class takes when it is built, by name."""
     return _fields(cast(Hashable, cls))
 
 
 @cache
-def _fields(cls: Any) -> dict[str, "attrs.Attribute[Any]"]:
+def _fields(cls: Any) -> dict[str, attrs.Attribute[Any]]:
     return {field.alias: field for field in attrs.fields(cls) if field.init} if attrs.has(cls) else {}
 
 
-def spec_of(field: "attrs.Attribute[Any]") -> ParameterSpec | None:
+def spec_of(field: attrs.Attribute[Any]) -> ParameterSpec | None:
     """Return what was declared about a field, or None for a plain attrs field."""
     spec: ParameterSpec | None = field.metadata.get(_SPEC)
     return spec
@@ -144,7 +200,7 @@ def build(cls: type[T], values: Mapping[str, Any]) -> T:
     """Build an attrs class from a table, with clear errors for unknown and missing keys."""
     fields = fields_of(cls)
     refuse_unknown_keys(values, fields)
-    arguments = dict(values)
+    arguments = with_case_lengths(cls, values)
     for name, field in fields.items():
         if name not in values and field.default is attrs.NOTHING:
             spec = spec_of(field)

@@ -1,5 +1,7 @@
 """A whole case as typed values."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -9,15 +11,17 @@ import attrs
 
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError, in_file, under_key
+from unsatcore.base.lengths import CaseLengths, checked_length_unit, lengths_read_as, lengths_shown_in
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.tables import as_table, each_table, read_model, required
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER, heads_weighing
 from unsatcore.case.doubts import doubts_about
 from unsatcore.case.flow import FlowSetup, read_flow
 from unsatcore.case.geometry import crack_poisson_ratio, read_column, read_crack, read_slope
 from unsatcore.case.memo import Memo
+from unsatcore.case.named_files import NamedFiles
 from unsatcore.case.soils import CaseSoil, read_soil
 from unsatcore.case.source import CaseLike, CaseSource, load_source
-from unsatcore.case.tables import as_table, each_table, read_model, required
 from unsatcore.flow.column import Column
 from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Flux
 from unsatcore.flow.verticals import column_at
@@ -30,6 +34,7 @@ CASE_KEYS = (
     "format",
     "title",
     "note",
+    "length_unit",
     "unit_weight_of_water",
     "soils",
     "slope",
@@ -53,6 +58,8 @@ class Case:
     flow: FlowSetup | None = None
     methods: tuple[StabilityMethod, ...] = ()
     poisson_ratio: float | None = None
+    length_unit: str = "m"
+    named_files: tuple[Path, ...] = attrs.field(default=(), repr=False)
 
     @property
     def labels(self) -> list[str]:
@@ -63,12 +70,14 @@ class Case:
     def input_files(self) -> list[Path]:
         """The case file and every file that it names."""
         named = [path for soil in self.soils.values() if soil.fitted for path in soil.fitted.files]
-        return [path for path in (self.source.path, self.flow and self.flow.weather_file, *named) if path]
+        paths = (self.source.path, *(self.flow.files if self.flow else ()), *self.named_files, *named)
+        return list(dict.fromkeys(path for path in paths if path))
 
     @property
     def warnings(self) -> list[str]:
         """What a reader should know about the inputs, before anything is solved."""
-        return list(doubts_about(self))
+        with lengths_shown_in(self.length_unit):
+            return list(doubts_about(self))
 
     def _repr_html_(self) -> str:
         rows = [("soils", ", ".join(self.soils)), ("flow", self.flow.solver.label if self.flow else "none")]
@@ -96,17 +105,20 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
         weight = _WATER_WEIGHT.read(
             table.get("unit_weight_of_water", UNIT_WEIGHT_OF_WATER), "unit_weight_of_water"
         )
-        with heads_weighing(weight):
+        with under_key("length_unit"):
+            unit = checked_length_unit(table.get("length_unit", "m"))
+        files = NamedFiles(source, memo, unit, weight)
+        with heads_weighing(weight), lengths_read_as(CaseLengths(unit, files.line)), lengths_shown_in(unit):
             flow = None
             if "flow" in table:
                 with under_key("flow"):
                     flow = memo.get(
                         "flow",
-                        (table["flow"], weight),
-                        partial(read_flow, table["flow"], source, weight, memo),
+                        (table["flow"], weight, unit),
+                        partial(read_flow, table["flow"], files),
                     )
             listed = table.get("stability", [])
-            methods = memo.get("methods", (listed, weight), partial(_read_methods, listed))
+            methods = memo.get("methods", (listed, weight, unit), partial(_read_methods, listed))
             soils = _read_soils(source, flow, weight, memo)
             return Case(
                 source=source,
@@ -116,6 +128,8 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 flow=flow,
                 methods=methods,
                 **_read_geometry(table, soils, flow, bool(methods), weight),
+                length_unit=unit,
+                named_files=tuple(files.paths),
             )
 
 
@@ -159,10 +173,9 @@ def _read_geometry(
     if "column" in table:
         if flow is None:
             raise InputError("is missing, and a [column] is there for it", "flow")
-        if flow.slope_options:
-            raise InputError(
-                "is for a [slope], and this case has a [column]", f"flow.{flow.slope_options[0][0]}"
-            )
+        for key in flow.solver.slope_keys:
+            if key in table["flow"]:
+                raise InputError("is for a [slope], and this case has a [column]", f"flow.{key}")
         with under_key("column"):
             return {"column": read_column(table["column"], soils, weight)}
     if "slope" not in table:
@@ -179,11 +192,17 @@ def _read_geometry(
 
 def _crack_at_start(slope: Slope, flow: FlowSetup | None, poisson_ratio: float) -> float:
     """Compute the crack under the crest from the steady flow that holds at time 0."""
+    if flow and not flow.solver.uses_columns() and flow.bottom != WATER_TABLE:
+        if flow.solver.is_steady or flow.initial != AT_REST:
+            raise InputError(
+                f"a computed depth needs a hydrostatic start with {flow.solver.label}. Give depth"
+            )
+        flow = None
     if slope.water_table is None or (flow and flow.bottom != WATER_TABLE):
         raise InputError("a computed depth needs a water table. Give depth instead")
     column, flux = column_at(slope, slope.crest[0]), 0.0
     if column and flow and flow.solver.is_steady:
-        flux = flow.solver.solve(column, **flow.conditions).details["flux"]
+        flux = flow.solver.solve(column, **flow.conditions).steady_flux or 0.0
     elif flow and isinstance(flow.initial, Flux):
         flux = flow.initial.flux
     elif flow and flow.initial != AT_REST:

@@ -1,13 +1,20 @@
 """Inputs that are allowed, but that a reader should know about, or that look like slips."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from unsatcore.base.lengths import length_text
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import WATER_TABLE
 
 if TYPE_CHECKING:
     from unsatcore.case.case import Case
+
+_CUSTOMARY = re.compile(
+    r"\s*[-+.\d][\d.eE+-]*\s*(?:[pkt]sf|pcf|kcf|psi|lbf?s?|kips?|pounds?)\b", re.IGNORECASE
+)
+_WITH_UNIT = re.compile(r"\s*[-+]?[.\d]+(?:[eE][-+]?\d+)?\s*[^\W\d]+\s*$")
 
 
 def doubts_about(case: "Case") -> Iterator[str]:
@@ -20,17 +27,45 @@ def doubts_about(case: "Case") -> Iterator[str]:
     slope, flow = case.slope, case.flow
     yield from slope.warnings if slope else []
     yield from flow.warnings if flow else []
+    yield from _feet_not_stated(case)
     if not slope or not flow:
         return
-    if slope.water_table is None:
+    if flow.solver.uses_columns() and slope.water_table is None:
         yield (
-            f"The slope has no water table, so flow reaches down to the base at y = {slope.base:g} m, "
+            f"The slope has no water table, so flow reaches down to the base at y = {length_text(slope.base, 6)}, "
             "and the bottom condition holds there."
         )
-    elif flow.bottom != WATER_TABLE:
+    elif flow.solver.uses_columns() and flow.bottom != WATER_TABLE:
         yield "The bottom condition holds at the water table, in place of zero pressure there."
     if flow.times and 0 < flow.times[-1] < 600:
         yield f'The run lasts only {flow.times[-1]:g} s. A bare time is in seconds: write "24 h" for hours.'
+
+
+def _leaves(value: object) -> Iterator[object]:
+    """Yield every single value inside nested tables and lists."""
+    if isinstance(value, Mapping | list | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _leaves(item)
+    else:
+        yield value
+
+
+def _feet_not_stated(case: "Case") -> Iterator[str]:
+    table = case.source.table
+    if "length_unit" in table or not (case.slope or case.column):
+        return
+    quantities = _leaves([table["soils"], table.get("unit_weight_of_water")])
+    customary = next((text for text in quantities if isinstance(text, str) and _CUSTOMARY.match(text)), None)
+    geometry = table.get("slope") or table["column"]
+    sizes = geometry.get("ground", geometry.get("height"))
+    if sizes is None:
+        sizes = [layer["thickness"] for layer in geometry["layers"]]
+    # A file may state its own unit, but nothing here can tell, so it is doubted too.
+    if customary and not all(isinstance(size, str) and _WITH_UNIT.match(size) for size in _leaves(sizes)):
+        yield (
+            f'A soil is given in US units ("{customary}"), but lengths with no unit are read as metres. If they '
+            'are feet, put length_unit = "ft" at the top of the case. If they are metres, put length_unit = "m".'
+        )
 
 
 def _likely_slips(entry: CaseSoil) -> Iterator[str]:

@@ -9,8 +9,8 @@ import attrs
 from unsatcore.base.display import sentence
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, build, fields_of, refuse_unknown_keys
+from unsatcore.base.tables import model_class, read_model
 from unsatcore.case.source import CaseSource
-from unsatcore.case.tables import model_class, read_model
 from unsatcore.files import read_conductivity, read_retention
 from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions
 from unsatcore.fitting import Fit, Ranking, rank_swccs

@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys
-from unsatcore.case.tables import as_table, each_table, required
+from unsatcore.base.lengths import with_length_unit
+from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys, with_case_lengths
+from unsatcore.base.tables import as_table, each_table, required
 from unsatcore.flow.column import Column, Layer
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import SIMPLE_FORM, Slope
@@ -73,7 +74,8 @@ def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) ->
     for key in ("height", "angle"):
         if key not in table:
             raise InputError(f"is missing. Give {SIMPLE_FORM[key].allowed}", key)
-    return Slope.simple(**_with_soil(table, soils))
+    sizes = {key: with_length_unit(table[key]) for key in ("height", "water_table_depth") if key in table}
+    return Slope.simple(**_with_soil(with_case_lengths(Slope, table) | sizes, soils))
 
 
 def crack_poisson_ratio(value: object) -> float | None:
@@ -87,5 +89,6 @@ def crack_poisson_ratio(value: object) -> float | None:
 
 def read_crack(table: Mapping[str, Any], computed_depth: float | None) -> Crack:
     """Build a crack. `water_depth = "full"` fills it, whatever its depth."""
+    table = with_case_lengths(Crack, table)
     depth, water = table.get("depth", computed_depth), table.get("water_depth", 0.0)
     return Crack(depth, depth if water == "full" else water)

@@ -1,5 +1,7 @@
 """The result of a case."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
@@ -11,12 +13,16 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray, plain
 from unsatcore.base.display import html_table, time_label
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.model import Model
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import Case
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import WATER_TABLE
 from unsatcore.flow.result import FlowResult
+from unsatcore.flow.slope_flow import SlopeFlow
+from unsatcore.flow.start import OVEN_DRY, steady_suction
+from unsatcore.flow.weather import Weather
 from unsatcore.plots import histories
 from unsatcore.plots.style import method_colour
 from unsatcore.section.water import PoreWater
@@ -87,6 +93,7 @@ class Result:
     waters: Sequence[PoreWater]
     stability: tuple[Series, ...]
     warnings: tuple[str, ...]
+    slope_flow: SlopeFlow | None = None
 
     @property
     def soils(self) -> dict[str, Soil]:
@@ -107,14 +114,22 @@ class Result:
         return self.governing.lowest.factor_of_safety if self.governing else None
 
     @property
+    def times(self) -> FloatArray:
+        """The output times in s. With no flow there is the one time 0."""
+        flow = self.slope_flow or self.flow
+        return flow.times if flow else np.zeros(1)
+
+    @property
     def is_transient(self) -> bool:
         """Whether there are times after 0."""
-        return self.flow is not None and bool(self.flow.times[-1] > 0)
+        return bool(self.times[-1] > 0)
 
     @property
     def start(self) -> datetime | None:
         """The date of time 0, if it is known."""
-        return self.flow.start if self.flow else None
+        top = self.case.flow and self.case.flow.top
+        dated = (self.slope_flow, self.flow, top if isinstance(top, Weather) and self.is_transient else None)
+        return next((part.start for part in dated if part and part.start), None)
 
     def when(self, time: float) -> str:
         """Write a time of this run, as a date if there is one."""
@@ -126,7 +141,7 @@ class Result:
         if self.flow is None or self.is_transient or not on_table:
             return None
         has_curves = all(layer.soil.swcc for layer in self.flow.column.layers)
-        return self.flow.details.get("flux") if has_curves else None
+        return self.flow.steady_flux if has_curves else None
 
     @property
     def regime(self) -> Regime | None:
@@ -143,7 +158,9 @@ class Result:
     def crack_depth(self) -> float | None:
         """The depth to which suction could crack the column, at the case's Poisson's ratio or else at 0.3."""
         flux = self._steady_flux()
-        if flux is None or self.flow is None or "limit_height" in self.flow.details:
+        if flux is None or self.flow is None:
+            return None
+        if flux > 0 and steady_suction(self.flow.column, [0.0], flux)[0] > OVEN_DRY:
             return None
         if not all(layer.soil.unit_weight for layer in self.flow.column.layers):
             return None
@@ -152,7 +169,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""
         worst, shape = self.governing, self.regime
-        return {
+        content = {
             "format": FORMAT,
             "title": self.case.title,
             "version": version(),
@@ -163,14 +180,22 @@ class Result:
             "regime": shape and attrs.asdict(shape),
             "crack_depth": self.crack_depth,
             "stability": [
-                {"method": one.method.label, "time": time, **result.to_dict()}
+                {"method": one.method.label, "time": time, **_plain_extras(result)}
                 for one in self.stability
                 for time, result in zip(one.times.tolist(), one.results, strict=True)
             ],
         }
+        added = plain(self.slope_flow.to_dict()) if self.slope_flow else {}
+        if taken := sorted(added.keys() & content.keys()):
+            raise InputError(f"the flow adds the key {taken[0]!r} to the results, which have one already")
+        return content | added
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the slope at its worst time with each method's surface then, or a column's suction."""
+        with lengths_shown_in(self.case.length_unit):
+            return self._plot(ax)
+
+    def _plot(self, ax: Axes | None) -> Axes:
         if self.case.slope is None:
             if self.flow is None:
                 raise InputError("this case has neither a slope nor flow to draw")
@@ -182,7 +207,7 @@ class Result:
             one.results[index].plot(ax, label=one.label, color=method_colour(number), linestyle=style)
         return ax
 
-    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_history(self, ax: Axes | None = None) -> Axes:
         """Draw each method's factor of safety against time."""
         times = self.stability[0].times if self.stability else [0.0]
         return histories.draw_factors(
@@ -203,6 +228,12 @@ class Result:
             for one in self.stability
         ]
         return html_table(self.case.title, rows + [("warning", text) for text in self.warnings])
+
+
+def _plain_extras(result: StabilityResult) -> dict[str, Any]:
+    """Return a result's JSON, whose own keys a subclass may have left as arrays."""
+    content = result.to_dict()
+    return content if type(result).to_dict is StabilityResult.to_dict else dict(plain(content))
 
 
 def _summary(series: Series) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """Solve a case: the flow, then every stability method at every time."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from typing import Any
 
 import attrs
 import numpy as np
 
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, UnsatError, in_file, under_key
+from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.progress import report_progress
 from unsatcore.base.registry import plugin_problems
 from unsatcore.case.case import Case, read_case
@@ -17,11 +20,13 @@ from unsatcore.case.memo import Memo
 from unsatcore.case.result import Result, Series
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.column import Column
-from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.result import FlowResult
+from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.verticals import column_at
 from unsatcore.flow.weather import Weather
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
+from unsatcore.soil.soil import Soil
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 
@@ -32,9 +37,11 @@ def run(case: CaseLike | Case) -> Result:
     """Run a case file, the same content as a dict, or a case from `read_case`."""
     case = case if isinstance(case, Case) else read_case(case)
     check_case(case)
-    with in_file(case.source.label):
-        flow, waters, warnings = _solve_water(case)
-        times = flow.times if flow and case.flow else _TIME_ZERO
+    with in_file(case.source.label), lengths_shown_in(case.length_unit):
+        solved = flow_in_slope(case.slope, case.flow, Memo()) if case.slope and case.flow else None
+        flow = _vertical(case, solved)
+        waters = solved.waters if solved else [case.slope.static_water()] if case.slope else []
+        times = solved.times if solved else _TIME_ZERO
         series = []
         for index, (method, label) in enumerate(zip(case.methods, case.labels, strict=True)):
             assert case.slope is not None
@@ -45,10 +52,10 @@ def run(case: CaseLike | Case) -> Result:
     warnings = [
         *plugin_problems(),
         *case.warnings,
-        *warnings,
+        *(solved.warnings if solved else flow.warnings if flow else ()),
         *(text for one in series for text in one.warnings),
     ]
-    return Result(case, flow, waters, tuple(series), tuple(dict.fromkeys(warnings)))
+    return Result(case, flow, waters, tuple(series), tuple(dict.fromkeys(warnings)), solved)
 
 
 def check_case(case: Case) -> None:
@@ -59,40 +66,49 @@ def check_case(case: Case) -> None:
             with under_key(f"stability.{index}"):
                 method.check(case.slope)
         if case.flow:
-            setup = case.flow
+            solver = case.flow.solver
             with under_key("flow"):
-                column = setup.solver.crest_column(case.slope) if case.slope else case.column
-                assert column is not None
-                column.depths_inside(setup.depths)
-                setup.solver.check(column, setup.top, setup.bottom, setup.initial)
-                if setup.solver.is_steady is False:
-                    setup.solver.output_times(setup.times)
+                if case.slope:
+                    solver.check_slope(case.slope, **case.flow.given)
+                elif case.column:
+                    solver.check_column(case.column, **case.flow.given)
 
 
-def _solve_water(case: Case) -> tuple[FlowResult | None, Sequence[PoreWater], Sequence[str]]:
+def _vertical(case: Case, solved: SlopeFlow | None) -> FlowResult | None:
+    """Return the flow in the case's column, or under its crest."""
     if case.flow is None:
-        return (_at_rest(case.slope), [case.slope.static_water()], ()) if case.slope else (None, (), ())
-    if case.slope:
-        solved = flow_in_slope(case.slope, case.flow, Memo())
-        return _as_reported(solved.crest, case.flow), solved.waters, solved.warnings
+        return _at_rest(case.slope) if case.slope else None
+    if solved:
+        return solved.crest and _as_reported(solved.crest, case.flow)
     assert case.column is not None
     with under_key("flow"):
-        flow = case.flow.solver.checked_solve(
-            attrs.evolve(case.column, report_depths=case.flow.depths), **case.flow.conditions
-        )
-    return _as_reported(flow, case.flow), (), flow.warnings
+        column = attrs.evolve(case.column, report_depths=case.flow.depths)
+        return _as_reported(case.flow.solver.checked_solve(column, **case.flow.conditions), case.flow)
 
 
 def flow_in_slope(slope: Slope, setup: FlowSetup, memo: Memo) -> SlopeFlow:
     """Solve the flow in a slope, unless `memo` has it from one that differs only in what flow does not use."""
-    soils = [[getattr(soil, key) for key in setup.solver.soil_properties] for soil in slope.soils]
-    lines = [slope.ground, slope.water_table, *(layer.top for layer in slope.layers)]
-    lines += [zone.outline for zone in slope.zones]
-    options = {"depths": setup.depths, **dict(setup.slope_options)}
-    solve = partial(setup.solver.solve_slope, slope, **setup.conditions, **options)
+    solver = setup.solver
+
+    def solve() -> SlopeFlow:
+        flow = solver.solve_slope(slope, **setup.given)
+        if not isinstance(flow, SlopeFlow):
+            raise InputError(f"the {solver.label} solver must return a uc.SlopeFlow, got {flow!r}")
+        return flow
+
     with under_key("flow"):
-        inputs = (setup, soils, lines, slope.base, slope.ru, slope.unit_weight_of_water)
-        return memo.get("pore water", inputs, solve, most=4)
+        solver.check_features(slope)
+        used = [_as_flow_sees(getattr(slope, key), solver.soil_properties) for key in solver.slope_properties]
+        return memo.get("pore water", (setup, used), solve, most=4)
+
+
+def _as_flow_sees(part: Any, soil_properties: Sequence[str]) -> Any:
+    """Return the content of a part of a slope, with only those properties of its soils that flow uses."""
+    if isinstance(part, Soil):
+        return [getattr(part, key) for key in soil_properties]
+    if attrs.has(type(part)):
+        part = attrs.astuple(part, recurse=False)
+    return [_as_flow_sees(item, soil_properties) for item in part] if isinstance(part, tuple) else part
 
 
 def _as_reported(flow: FlowResult, setup: FlowSetup) -> FlowResult:

@@ -8,10 +8,10 @@ import attrs
 
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import fields_of, refuse_unknown_keys
+from unsatcore.base.tables import as_table, read_model
 from unsatcore.case.fitted import FittedSoil, fit_soil
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseSource
-from unsatcore.case.tables import as_table, read_model
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.presets import preset

@@ -13,7 +13,6 @@ from unsatcore.base.display import sentence
 from unsatcore.base.progress import watch_progress
 from unsatcore.case.case import Case
 from unsatcore.files.writing.output import json_text
-from unsatcore.flow.weather import Weather
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)
@@ -78,8 +77,7 @@ def show_what_was_read(case: Case) -> None:
                 *soil.fitted.notes,
                 f"Soil {name}: fitted {soil.soil.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
             ]
-    if case.flow and isinstance(case.flow.top, Weather):
-        notes.append(sentence(case.flow.top.notes))
+    notes += [sentence(record.notes) for _, record in (case.flow.records if case.flow else ())]
     if notes:
         complain("\n".join(notes))
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import as_depths, as_finite
 from unsatcore.base.errors import InputError
-from unsatcore.base.parameters import parameter
+from unsatcore.base.parameters import lengths, parameter
 from unsatcore.flow.weather import Sky, Weather
 
 
@@ -100,8 +100,8 @@ class Profile:
     [20.0]
     """
 
-    depths: tuple[float, ...] = attrs.field(converter=as_depths)
-    head: tuple[float, ...] = attrs.field(converter=_heads)
+    depths: tuple[float, ...] = lengths(as_depths)
+    head: tuple[float, ...] = lengths(_heads)
 
     def __attrs_post_init__(self) -> None:
         if len(self.depths) < 2 or sorted(set(self.depths)) != list(self.depths):

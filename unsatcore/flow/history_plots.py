@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.flow.profile_plots import DEPTH_LABEL
 from unsatcore.plots.histories import time_axis
-from unsatcore.plots.style import BLUE, axes_or_new, suction_bar, suction_colours
+from unsatcore.plots.style import BLUE, axes_or_new, label_lengths, suction_bar, suction_colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +36,8 @@ def draw_suction_history(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes"
     when = time_axis(ax, flow.times, flow.start, float(flow.times[-1]))
     shading = ax.contourf(when, flow.depths[order], flow.suction[:, order].T, **suction_colours(flow.suction))
     suction_bar(shading, ax=ax)
-    ax.set(ylabel=DEPTH_LABEL, ylim=(flow.depths.max(), flow.depths.min()))
+    ax.set_ylim(flow.depths.max(), flow.depths.min())
+    label_lengths(ax, None, "Depth")
     ax.grid(False)
     return ax
 

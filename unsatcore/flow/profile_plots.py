@@ -6,7 +6,7 @@ import numpy as np
 
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.plots.style import GREY, SOIL_COLOURS, SUCTION_LABEL, as_text, axes_or_new
+from unsatcore.plots.style import GREY, SOIL_COLOURS, SUCTION_LABEL, as_text, axes_or_new, label_lengths
 from unsatcore.soil.plots import STRESS_LABEL
 
 if TYPE_CHECKING:
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from unsatcore.flow.column import Column
     from unsatcore.flow.result import FlowResult
 
-DEPTH_LABEL = "Depth (m)"
 _LABELS = {
     "suction": SUCTION_LABEL,
     "suction_stress": STRESS_LABEL,
@@ -31,7 +30,8 @@ def draw_column(column: "Column", ax: "Axes | None" = None) -> "Axes":
         top, bottom = column.boundaries[index : index + 2]
         ax.axhspan(top, bottom, color=SOIL_COLOURS[index % len(SOIL_COLOURS)])
         ax.text(0.5, (top + bottom) / 2, as_text(layer.soil.name), ha="center", va="center")
-    ax.set(xticks=[], ylim=(column.thickness, 0), ylabel=DEPTH_LABEL)
+    ax.set(xticks=[], ylim=(column.thickness, 0))
+    label_lengths(ax, None, "Depth")
     return ax
 
 
@@ -57,5 +57,6 @@ def draw_profiles(
         ax.plot(values[index, order], flow.depths[order], **{"label": label, **shade, **style})
     for depth in flow.column.boundaries[1:-1]:
         ax.axhline(depth, color=GREY, linewidth=0.7, linestyle=":")
-    ax.set(xlabel=_LABELS[quantity], ylabel=DEPTH_LABEL, ylim=(flow.column.thickness, 0))
+    ax.set(xlabel=_LABELS[quantity], ylim=(flow.column.thickness, 0))
+    label_lengths(ax, None, "Depth")
     return ax

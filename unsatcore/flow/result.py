@@ -1,6 +1,6 @@
 """What a flow solver returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_texts, plain, read_only
-from unsatcore.base.display import html_table
+from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.flow import history_plots, profile_plots
 from unsatcore.flow.column import Column
-from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:
@@ -77,6 +76,22 @@ class FlowResult:
         """σs in kPa at each time and depth."""
         return self.column.by_layer(Soil.suction_stress, self.depths, self.suction)
 
+    @property
+    def steady_flux(self) -> float | None:
+        """The flux of a steady result in m/s, positive upward, which every steady solver puts in its details."""
+        return None if self.times[-1] > 0 else self.details.get("flux")
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Return the water balance, or the steady flux, as names and values with their units."""
+        if self.times[-1] > 0:
+            rows = [(name.capitalize(), f"{getattr(self, name)[-1] * 1e3:z.1f} mm") for name in WATER_TOTALS]
+            return [*rows, ("Balance error", f"{self.balance_error:.1e} of the water that crossed")]
+        top = int(self.depths.argmin())
+        suction = value_label(float(self.suction[0, top]), "kPa")
+        rows = [(f"Suction at a depth of {value_label(float(self.depths[top]), 'm')}", suction)]
+        flux = self.steady_flux
+        return rows if flux is None else [*rows, ("Flux, positive upward", value_label(flux, "m/s"))]
+
     def at_depths(self, depths: ArrayLike) -> "FlowResult":
         """Return this result at other depths, interpolated linearly."""
         wanted = self.column.depths_inside(depths).ravel()
@@ -123,31 +138,3 @@ class FlowResult:
         if self.times[-1] > 0:
             rows += [(name, f"{getattr(self, name)[-1] * 1e3:.1f} mm") for name in WATER_TOTALS]
         return html_table("Flow", rows + [("warning", text) for text in self.warnings])
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class SlopeFlow:
-    """The pore water of a whole section: one of `waters` for each of `crest.times`.
-
-    `crest` is the flow on the vertical under the crest.
-    """
-
-    crest: FlowResult
-    waters: Sequence[PoreWater] = attrs.field(repr=False)
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
-
-    def __attrs_post_init__(self) -> None:
-        if len(self.waters) != self.times.size:
-            raise InputError(f"must hold one pore water for each of the {self.times.size} times", "waters")
-
-    @property
-    def times(self) -> FloatArray:
-        """The times of the waters, in s."""
-        return self.crest.times
-
-    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
-        """Draw the profiles under the crest. `slope.plot(water=...)` shades one of the waters."""
-        return self.crest.plot(ax, **options)
-
-    def _repr_html_(self) -> str:
-        return self.crest._repr_html_()

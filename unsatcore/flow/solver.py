@@ -1,7 +1,9 @@
 """The interface of a flow solver."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar, get_args
 
@@ -11,14 +13,17 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.base.model import Model
 from unsatcore.base.parameters import ParameterSpec
 from unsatcore.base.progress import report_progress
+from unsatcore.base.tables import required
 from unsatcore.flow.column import Column
-from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Initial, Top
-from unsatcore.flow.result import WATER_TOTALS, FlowResult, SlopeFlow
+from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Flux, Initial, Top
+from unsatcore.flow.reading import TOP_EXAMPLE, ConditionReader
+from unsatcore.flow.result import WATER_TOTALS, FlowResult
+from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.verticals import ColumnWater, Verticals, column_at, floor_line, place_columns
 from unsatcore.flow.weather import Sky, Weather
+from unsatcore.section.declaration import SectionModel, refusing_first
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.soil import Soil
@@ -26,9 +31,10 @@ from unsatcore.soil.soil import Soil
 COUPLINGS = ("columns", "crest")
 COLUMNS_PER_HEIGHT = 16
 COLUMN_COUNT = ParameterSpec(at_least=2, at_most=1000, integer=True)
+_COLUMN_OPTIONS = {"coupling": ParameterSpec(choices=COUPLINGS), "columns": COLUMN_COUNT}
 
 
-class FlowSolver(Model):
+class FlowSolver(SectionModel):
     """A way to find the pore water in a column, and from that in a slope.
 
     A subclass writes `solve`. One that knows more than vertical flow also overrides `solve_slope`.
@@ -47,6 +53,23 @@ class FlowSolver(Model):
     """True if the result has the one time 0 and `details["flux"]`; False if `times` must be given."""
     soil_properties: ClassVar[tuple[str, ...]] = ("swcc", "hcf", "ks", "theta_s", "theta_r")
     """What the solution depends on. A study solves the flow again only when one of these changes."""
+    slope_properties: ClassVar[tuple[str, ...]] = (
+        "ground",
+        "layers",
+        "zones",
+        "water_table",
+        "base",
+        "ru",
+        "unit_weight_of_water",
+    )
+    """Likewise, the fields of a slope that its flow depends on."""
+    condition_keys: ClassVar[tuple[str, ...]] = ("top", "bottom", "initial", "times", "until", "depths")
+    """The keys of a case's [flow] that `read_conditions` reads, for a column or a slope."""
+    slope_keys: ClassVar[tuple[str, ...]] = ("coupling", "columns")
+    """Further keys that only a slope can have. They are passed to `solve_slope`, and never to `solve`."""
+
+    _does_the_work = ("solve", "solve_slope")
+    _guards: ClassVar = dict.fromkeys(("check", "solve", "check_slope", "solve_slope"), refusing_first)
 
     @abstractmethod
     def solve(
@@ -60,11 +83,79 @@ class FlowSolver(Model):
     ) -> FlowResult:
         """Return the flow at exactly `times` (in s), on depths that increase from the surface to the bottom."""
 
+    def read_conditions(self, table: Mapping[str, Any], reader: ConditionReader) -> dict[str, Any]:
+        """Return the keyword arguments of `solve_slope` that a case's [flow] table gives.
+
+        This reads the usual keys, as far as `condition_keys` and `slope_keys` name them. A solver with keys of
+        its own names them there, and adds their values here.
+
+        Parameters
+        ----------
+        table : dict
+            The keys of [flow] that this solver has named, as the case has them.
+        reader : ConditionReader
+            Reads tops, times, points and files, in the case's units.
+        """
+        read: dict[str, Any] = {}
+        if "top" in self.condition_keys:
+            top = required(table, "top", TOP_EXAMPLE)
+            with reader.under("top"):
+                read["top"] = reader.top(top)
+        for key, convert, default in (
+            ("bottom", reader.bottom, WATER_TABLE),
+            ("initial", reader.initial, AT_REST),
+        ):
+            if key in self.condition_keys:
+                with reader.under(key):
+                    read[key] = convert(table[key]) if key in table else default
+        if "depths" in self.condition_keys:
+            with reader.under("depths"):
+                depths = reader.lengths(table.get("depths", ()))
+                if "depths" in table and (depths.ndim != 1 or not depths.size):
+                    raise InputError(f"must be a list of one or more depths, got {table['depths']!r}")
+            read["depths"] = tuple(depths.tolist())
+        read |= {key: spec.read(table[key], key) for key, spec in _COLUMN_OPTIONS.items() if key in table}
+        if "times" in self.condition_keys:
+            read["times"] = reader.times(table, read.get("top"))
+        return read
+
+    def check_slope(self, slope: Slope, **conditions: Any) -> None:
+        """Raise an `InputError` for a slope that `solve_slope` would refuse. By default, check the crest's column.
+
+        Parameters
+        ----------
+        slope : Slope
+            The section, in m.
+        **conditions
+            What `read_conditions` gave.
+        """
+        self.check_column(self.crest_column(slope), **conditions)
+
+    def check_column(self, column: Column, **conditions: Any) -> None:
+        """Raise an `InputError` for a column, its conditions or its times, if `solve` would refuse them.
+
+        Parameters
+        ----------
+        column : Column
+            The layers, in m.
+        **conditions
+            What `read_conditions` gave.
+        """
+        column.depths_inside(conditions.get("depths", ()))
+        self.check(
+            column,
+            conditions.get("top") or Flux(0.0),
+            conditions.get("bottom", WATER_TABLE),
+            conditions.get("initial", AT_REST),
+        )
+        if self.is_steady is False:
+            self.output_times(conditions.get("times", ()))
+
     def uses_columns(self) -> bool:
         """Tell whether the pore water of a slope comes from vertical flow alone. Reports then say so."""
         return type(self).solve_slope is FlowSolver.solve_slope
 
-    def for_side_columns(self) -> "FlowSolver":
+    def for_side_columns(self) -> FlowSolver:
         """Return the solver for a slope's columns away from the crest, which are only interpolated between."""
         return self
 
@@ -102,7 +193,10 @@ class FlowSolver(Model):
 
     def checked_solve(self, column: Column, **conditions: Any) -> FlowResult:
         """Call `solve`, and refuse a result that is not what was asked for."""
-        result, asked = self.solve(column, **conditions), as_finite(conditions["times"], "times", "s").ravel()
+        result, asked = (
+            self.solve(column, **conditions),
+            as_finite(conditions.get("times", ()), "times", "s").ravel(),
+        )
         if not isinstance(result, FlowResult):
             raise InputError(f"the {self.label} solver must return a uc.FlowResult, got {result!r}")
         is_steady = self.is_steady is not False and result.times.tolist() == [0]
@@ -117,7 +211,9 @@ class FlowSolver(Model):
             raise InputError(
                 f"the {self.label} solver must return depths that increase from 0 to {column.thickness:g} m"
             )
-        changed = np.ptp(result.suction, axis=0).max() > 1 and isinstance(conditions["top"], Sky | Weather)
+        changed = np.ptp(result.suction, axis=0).max() > 1 and isinstance(
+            conditions.get("top"), Sky | Weather
+        )
         if (
             changed
             and result.balance_error == 0
@@ -138,6 +234,7 @@ class FlowSolver(Model):
         coupling: str = "columns",
         columns: int = COLUMNS_PER_HEIGHT,
         depths: Sequence[float] = (),
+        **others: Any,
     ) -> SlopeFlow:
         """Return the pore water of a section, from vertical columns between the ground and the water table.
 
@@ -146,7 +243,12 @@ class FlowSolver(Model):
         are the `report_depths` of that column.
         """
         crest_column = self.crest_column(slope, coupling, depths)
-        conditions: dict[str, Any] = {"top": top, "bottom": bottom, "initial": initial, "times": times}
+        conditions: dict[str, Any] = {
+            "top": top,
+            "bottom": bottom,
+            "initial": initial,
+            "times": times,
+        } | others
         if coupling == "crest":
             crest = self.checked_solve(crest_column, **conditions)
             return SlopeFlow(crest=crest, waters=_by_height(slope, crest), warnings=crest.warnings)

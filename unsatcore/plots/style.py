@@ -1,11 +1,14 @@
 """The one figure style of plots, reports and the book."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import shown_length_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +54,7 @@ def use_plot_style() -> None:
     matplotlib.rcParams.update(STYLE)
 
 
-def axes_or_new(ax: "Axes | None") -> "Axes":
+def axes_or_new(ax: Axes | None) -> Axes:
     """Return `ax`, or the axes of a new figure."""
     if hasattr(ax, "get_figure"):
         return cast("Axes", ax)
@@ -60,6 +63,32 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     from matplotlib import pyplot
 
     return pyplot.subplots()[1]
+
+
+def label_lengths(ax: Axes, x: str | None = "x", y: str | None = "y") -> None:
+    """Name axes whose data are lengths in m, and mark them in the `length_unit` of the case being reported.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+        The axes.
+    x, y : str or None
+        The name of each length, without a unit. None leaves that axis as it is.
+    """
+    from matplotlib import ticker
+
+    unit, size = shown_length_unit()
+
+    class RoundInUnit(ticker.AutoLocator):
+        def tick_values(self, vmin: float, vmax: float) -> Any:
+            return np.asarray(super().tick_values(vmin / size, vmax / size)) * size
+
+    for axis, name in ((ax.xaxis, x), (ax.yaxis, y)):
+        if name is not None:
+            axis.set_label_text(f"{name} ({unit})")
+            if size != 1:
+                axis.set_major_locator(RoundInUnit())
+                axis.set_major_formatter(lambda metres, _: f"{metres / size:z.8g}".replace("-", "−"))
 
 
 def method_colour(number: int) -> str:
@@ -90,7 +119,7 @@ def suction_colours(suction: FloatArray) -> dict[str, Any]:
     }
 
 
-def suction_bar(shading: "ContourSet", **place: Any) -> None:
+def suction_bar(shading: ContourSet, **place: Any) -> None:
     """Add the colour bar of a shading in `suction_colours`, whose lowest level is shown as zero."""
     ticks = np.maximum(list(shading.levels), 0)[::2]
     shading.axes.figure.colorbar(shading, label=SUCTION_LABEL, ticks=ticks, **place)

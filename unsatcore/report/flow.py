@@ -4,56 +4,63 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from unsatcore.base.display import value_label
+from unsatcore.base.lengths import length_text, lengths_shown_in
 from unsatcore.case.result import USUAL_POISSON_RATIO, Result
-from unsatcore.flow.result import WATER_TOTALS, FlowResult
+from unsatcore.flow.result import FlowResult
+from unsatcore.report.context import context_at
 from unsatcore.report.page import Block, Section, Table, picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def water_rows(flow: FlowResult) -> list[tuple[str, str]]:
-    """Return the water balance, or the steady flux, for the terminal and the report."""
-    if flow.times[-1] > 0:
-        rows = [(name.capitalize(), f"{getattr(flow, name)[-1] * 1e3:z.1f} mm") for name in WATER_TOTALS]
-        return [*rows, ("Balance error", f"{flow.balance_error:.1e} of the water that crossed")]
-    shallowest = int(flow.depths.argmin())
-    rows = [
-        (
-            f"Suction at a depth of {flow.depths[shallowest]:g} m",
-            value_label(float(flow.suction[0, shallowest]), "kPa"),
+def water_rows(result: Result) -> list[tuple[str, str]]:
+    """Return the flow's own summary, for the terminal."""
+    with lengths_shown_in(result.case.length_unit):
+        return next(
+            (rows for flow in (result.slope_flow, result.flow) if flow and (rows := flow.summary())), []
         )
-    ]
-    return rows + (
-        [("Flux, positive upward", value_label(flow.details["flux"], "m/s"))]
-        if "flux" in flow.details
-        else []
-    )
 
 
 def flow_section(result: Result) -> Section:
-    """Draw the profiles, and give the balance or the regime."""
-    flow, case = result.flow, result.case
-    if flow is None:
-        dry = "The slope has no water table and no flow, so there is no suction."
-        return Section("Pore water", [dry] if case.slope and case.slope.water_table is None else [])
-    place = "under the crest" if case.slope else "in the column"
-    blocks: list[Block] = [_how_coupled(result)] if case.slope else []
+    """Give what the flow says of itself, and then the profiles with their balance or regime."""
+    case, blocks = result.case, list[Block]()
+    if case.slope and case.flow is None and case.slope.water_table is None:
+        return Section("Pore water", ["The slope has no water table and no flow, so there is no suction."])
+    if case.slope:
+        blocks += _own_blocks(result) or [_how_coupled(result)]
+    rows = result.slope_flow.summary() if result.slope_flow else []
+    blocks += [Table(rows, caption="Water in the section")] if rows else []
+    if result.flow:
+        blocks += _profile_blocks(result, result.flow, with_balance=not rows)
+    return Section("Pore water", blocks)
+
+
+def _own_blocks(result: Result) -> list[Block]:
+    flow, setup = result.slope_flow, result.case.flow
+    if flow is None or setup is None:
+        return []
+    time = result.governing.lowest_time if result.governing else float(result.times[-1])
+    own = list[Block](flow.report(context_at(result, time, setup.solver.label)))
+    return [_how_coupled(result), *own] if own and setup.solver.uses_columns() else own
+
+
+def _profile_blocks(result: Result, flow: FlowResult, *, with_balance: bool) -> list[Block]:
+    place = "under the crest" if result.case.slope else "in the column"
+    blocks = list[Block]()
     blocks.append(picture(partial(_draw_profiles, flow), f"Profiles {place}."))
     if flow.times.size > 2 and flow.depths.size > 1:
         blocks.append(
             picture(lambda figure: flow.plot_history(figure.subplots()), f"Suction {place}.", (8.4, 3.2))
         )
-        blocks.append(
-            picture(
-                lambda figure: flow.plot_balance(figure.subplots()).legend(),
-                f"Water balance {place}.",
-                (8.4, 3),
+        if with_balance:
+            caption = f"Water balance {place}."
+            blocks.append(
+                picture(lambda figure: flow.plot_balance(figure.subplots()).legend(), caption, (8.4, 3))
             )
-        )
-    blocks.append(Table(water_rows(flow), caption=f"Water {place}"))
+    blocks += [Table(flow.summary(), caption=f"Water {place}")] if with_balance else []
     rows = _stress_rows(result)
-    return Section("Pore water", blocks + ([Table(rows, caption="Suction stress")] if rows else []))
+    return blocks + ([Table(rows, caption="Suction stress")] if rows else [])
 
 
 def _how_coupled(result: Result) -> str:
@@ -80,12 +87,15 @@ def _stress_rows(result: Result) -> list[tuple[str, str]]:
         rows.append(("Regime", f"{shape.number}: with height, the size of σs {shape.shape}"))
         if shape.peak_stress is not None:
             rows.append(
-                ("Peak", f"{shape.peak_stress:.4g} kPa, {shape.peak_height:.4g} m above the water table")
+                (
+                    "Peak",
+                    f"{shape.peak_stress:.4g} kPa, {length_text(shape.peak_height or 0.0)} above the water table",
+                )
             )
         if shape.asymptote is not None:
             rows.append(("Far above the water table", value_label(shape.asymptote, "kPa")))
         if shape.limit_height is not None:
-            rows.append(("Reach of evaporation", f"{shape.limit_height:.4g} m above the water table"))
+            rows.append(("Reach of evaporation", f"{length_text(shape.limit_height)} above the water table"))
     if crack is not None:
         ratio = result.case.poisson_ratio
         basis = (
@@ -93,7 +103,7 @@ def _stress_rows(result: Result) -> list[tuple[str, str]]:
             if ratio
             else f"if μ = {USUAL_POISSON_RATIO} (assumed; not used in any analysis here)"
         )
-        rows.append(("Tension crack depth", f"{crack:.2f} m {basis}"))
+        rows.append(("Tension crack depth", f"{length_text(crack, 3)} {basis}"))
     return rows
 
 

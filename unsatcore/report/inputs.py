@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unsatcore.base.display import described_fields, sentence, time_label, value_label
+from unsatcore.base.lengths import length_text, shown_length_unit
 from unsatcore.case.case import Case
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import Flux, FreeDrainage, Head, Hydrostatic, Profile
+from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.report.fit import fit_blocks
 from unsatcore.report.page import Block, Section, Table, picture
@@ -20,6 +22,7 @@ from unsatcore.soil.soil import Soil
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_POINTS = 40
 _SOIL_NAMES = {
     "swcc": "Retention curve",
     "hcf": "Conductivity function",
@@ -43,11 +46,7 @@ def input_section(case: Case) -> Section:
         blocks.append(Table(rows, ("Soil", "Thickness"), "Column, from the top down"))
     if case.flow:
         blocks.append(Table(_flow_rows(case.flow), caption="Flow"))
-        blocks += (
-            [sentence(case.flow.top.notes)]
-            if isinstance(case.flow.top, Weather) and case.flow.top.notes
-            else []
-        )
+        blocks += [sentence(record.notes) for _, record in case.flow.records if record.notes]
     if case.methods:
         blocks.append(Table(list(zip(case.labels, map(str, case.methods), strict=True)), caption="Methods"))
     if case.input_files:
@@ -56,7 +55,11 @@ def input_section(case: Case) -> Section:
 
 
 def _line(points: np.ndarray) -> str:
-    return ", ".join(point_label(point) for point in points.round(3) + 0.0) + " m"
+    unit, size = shown_length_unit()
+    shown = [point_label(point) for point in (points / size).round(3) + 0.0]
+    if len(shown) > _MOST_POINTS:
+        shown[_MOST_POINTS - 1 : -1] = [f"… ({len(shown)} points)"]
+    return f"{', '.join(shown)} {unit}"
 
 
 def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, str]]:
@@ -65,7 +68,7 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
         ("Height", value_label(slope.height, "m")),
         ("Steepest angle", value_label(float(np.degrees(np.arctan2(np.abs(rise), run).max())), "deg")),
         ("Ground [x, y]", _line(slope.ground)),
-        ("Base", f"y = {slope.base:g} m"),
+        ("Base", f"y = {length_text(slope.base, 6)}"),
     ]
     for number, layer in enumerate(slope.layers, start=1):
         rows.append(
@@ -74,6 +77,8 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
                 f"{layer.soil.name}, below {'the ground' if layer.top is None else _line(layer.top)}",
             )
         )
+    for number, zone in enumerate(slope.zones, start=1):
+        rows.append((f"Zone {number}", f"{zone.soil.name}, inside {_line(zone.outline)}"))
     rows.append(("Water table", "none" if slope.water_table is None else _line(slope.water_table)))
     rows += [
         (name, f"{value:g}")
@@ -83,20 +88,15 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
     if slope.max_suction is not None:
         rows.append(("Most suction counted", value_label(slope.max_suction, "kPa")))
     for load in slope.loads:
-        rows.append(
-            (
-                "Load",
-                f"{load.pressure[0]:g} kPa at x = {load.x[0]:g} m to {load.pressure[1]:g} kPa at x = {load.x[1]:g} m",
-            )
-        )
+        ends = [f"{q:g} kPa at x = {length_text(x, 6)}" for x, q in zip(load.x, load.pressure, strict=True)]
+        rows.append(("Load", " to ".join(ends)))
+    for line_load in slope.line_loads:
+        lean = f", at {line_load.angle:g}° from straight down" if line_load.angle else ""
+        rows.append(("Line load", f"{line_load.force:g} kN/m at x = {length_text(line_load.x, 6)}{lean}"))
     if slope.crack:
         origin = f", computed for μ = {poisson_ratio:g}" if poisson_ratio else ""
-        rows.append(
-            (
-                "Tension crack",
-                f"{slope.crack.depth:.4g} m deep{origin}, holding {slope.crack.water_depth:.4g} m of water",
-            )
-        )
+        depth, water = length_text(slope.crack.depth), length_text(slope.crack.water_depth)
+        rows.append(("Tension crack", f"{depth} deep{origin}, holding {water} of water"))
     return [*rows, ("Unit weight of water γw", value_label(slope.unit_weight_of_water, "kN/m^3"))]
 
 
@@ -107,7 +107,7 @@ def _rate(rate: float) -> str:
 def _condition(condition: object) -> str:
     match condition:
         case Head(head):
-            return f"pressure head of {head:g} m"
+            return f"pressure head of {length_text(head)}"
         case Flux(flux):
             return f"flux of {_rate(flux)}, positive upward"
         case Sky(rain, evaporation, duration, limit):
@@ -130,15 +130,23 @@ def _condition(condition: object) -> str:
                 f"of rain and {drying:.1f} mm of potential evaporation, limited at {condition.limiting_suction:g} kPa"
             )
         case Profile(depths, head):
-            return f"pressure heads of {list(head)} m at depths of {list(depths)} m"
-    return {FreeDrainage: "free drainage", Hydrostatic: "hydrostatic"}[type(condition)]
+            heads, places = (", ".join(map(length_text, values)) for values in (head, depths))
+            return f"pressure heads of {heads} at depths of {places}"
+        case tuple() | list():
+            return "; ".join(map(_condition, condition))
+        case np.ndarray() if condition.ndim == 2 and condition.shape[1] == 2:
+            return _line(condition)
+    return {FreeDrainage: "free drainage", Hydrostatic: "hydrostatic"}.get(type(condition), str(condition))
 
 
 def _flow_rows(setup: FlowSetup) -> list[tuple[str, str]]:
     rows = [
         ("Solver", str(setup.solver)),
-        ("Top", _condition(setup.top)),
-        ("Bottom", _condition(setup.bottom)),
+        *(
+            (key.capitalize(), _condition(setup.given[key]))
+            for key in ("top", "bottom")
+            if setup.given.get(key)
+        ),
     ]
     if not setup.solver.is_steady and setup.times:
         kind = {Flux: "steady ", Head: "uniform "}.get(type(setup.initial), "")
@@ -149,7 +157,9 @@ def _flow_rows(setup: FlowSetup) -> list[tuple[str, str]]:
                 f"{len(setup.times)}, from {time_label(setup.times[0])} to {time_label(setup.times[-1])}",
             )
         )
-    return rows + [(key.capitalize(), str(value)) for key, value in setup.slope_options]
+    others = {key: value for key, value in setup.given.items() if key not in FlowSolver.condition_keys}
+    texts = {key: _condition(value) for key, value in others.items() if value is not None}
+    return rows + [(key.replace("_", " ").capitalize(), text) for key, text in texts.items() if text]
 
 
 def soil_section(name: str, entry: CaseSoil) -> Section:

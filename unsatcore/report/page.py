@@ -9,20 +9,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
+from unsatcore.base import blocks
+from unsatcore.base.blocks import Table as Table
+from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.version import version
 from unsatcore.plots.style import STYLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-@attrs.frozen
-class Table:
-    """Rows of texts. A table with no header lists names and values."""
-
-    rows: Sequence[Sequence[str]]
-    header: Sequence[str] = ()
-    caption: str = ""
 
 
 @attrs.frozen
@@ -45,7 +40,7 @@ class Picture:
         return "data:image/png;base64," + base64.b64encode(self.png).decode()
 
 
-Block: TypeAlias = str | Table | Code | Picture
+Block: TypeAlias = blocks.Block | Code | Picture
 
 
 @attrs.frozen
@@ -66,6 +61,7 @@ class Page:
     alarming: bool = False
     warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()
+    length_unit: str = "m"
 
     def html(self) -> str:
         """Return one HTML document that needs no other file. Every text is escaped."""
@@ -73,7 +69,18 @@ class Page:
 
         source = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-        return environment.from_string(source).render(page=self, version=version())
+        with lengths_shown_in(self.length_unit):
+            sections = [Section(one.heading, [*map(_drawn, one.blocks)]) for one in self.sections]
+        page = attrs.evolve(self, sections=sections)
+        return environment.from_string(source).render(page=page, version=version())
+
+
+def _drawn(block: Block) -> Block:
+    if isinstance(block, blocks.Figure):
+        return picture(block.draw, block.caption, block.size)
+    if not isinstance(block, str | Table | Code | Picture):
+        raise InputError(f"a result's report may hold texts, uc.Table and uc.Figure, got {block!r}")
+    return block
 
 
 def picture(draw: Callable[["Figure"], Any], caption: str, size: tuple[float, float] = (8.4, 3.8)) -> Picture:

@@ -5,25 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.base.display import value_label
 from unsatcore.case.result import Result, Series
 from unsatcore.flow import history_plots
 from unsatcore.flow.weather import Sky, Weather
+from unsatcore.report.context import context_at
 from unsatcore.report.page import Block, Section, Table, picture
 from unsatcore.section.plots import frame_surfaces, section_size
-from unsatcore.stability import slice_plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_DETAILS = {
-    "stability_number": ("N = c′/(FγH)", ""),
-    "functional_factor": ("functional on its own surface", ""),
-    "mechanism": ("mechanism", ""),
-    "face_factor": ("F through the face", ""),
-    "depth": ("depth", "m"),
-    "radius": ("radius", "m"),
-}
 
 
 def summary_table(result: Result) -> tuple[list[str], list[list[str]]]:
@@ -43,10 +33,7 @@ def summary_table(result: Result) -> tuple[list[str], list[list[str]]]:
 
 
 def _details(series: Series) -> str:
-    found = series.lowest.details
-    return "; ".join(
-        f"{name}: {value_label(found[key], unit)}" for key, (name, unit) in _DETAILS.items() if key in found
-    )
+    return "; ".join(f"{name}: {text}" for name, text in series.lowest.summary())
 
 
 def stability_section(result: Result) -> Section:
@@ -65,29 +52,15 @@ def stability_section(result: Result) -> Section:
     moment = f" at {result.when(worst.lowest_time)}" if worst and result.is_transient else ""
     caption = f"The section to scale{moment}" + (", with each method's slip surface." if worst else ".")
     blocks.append(picture(partial(_draw_section, result), caption, section_size(slope)))
-    searched = [one for one in result.stability if "slices" in one.lowest.details]
-    if searched:
-        one = min(searched, key=lambda series: series.lowest.factor_of_safety)
-        moment = f" at {result.when(one.lowest_time)}" if result.is_transient else ""
-        if "trials" in one.lowest.details:
-            caption = (
-                f"Some of the surfaces that {one.label} tried{moment}, coloured by F, and the critical one."
-            )
-            blocks.append(picture(partial(_draw_trials, result, one), caption, section_size(slope)))
-        caption = f"Stresses along the base of the critical surface of {one.label}{moment}."
-        blocks.append(
-            picture(
-                lambda figure: slice_plots.draw_base_stresses(one.lowest, figure.subplots()),
-                caption,
-                (8.4, 3),
-            )
-        )
+    for one in result.stability:
+        kin = [other for other in result.stability if type(other.lowest) is type(one.lowest)]
+        leads = one is min(kin, key=lambda other: other.lowest.factor_of_safety)
+        blocks += one.lowest.report(context_at(result, one.lowest_time, one.label, leads=leads))
     return Section("Stability" if worst else "Section", blocks)
 
 
 def _draw_history(result: Result, figure: "Figure") -> None:
-    assert result.flow is not None
-    top, end = result.case.flow and result.case.flow.top, float(result.flow.times[-1])
+    top, end = result.case.flow and result.case.flow.top, float(result.times[-1])
     if isinstance(top, Sky | Weather):
         rain_axes, ax = figure.subplots(2, 1, sharex=True, height_ratios=(1, 2.4))
         history_plots.draw_rain(top.record(end), rain_axes, until=end).set_xlabel("")
@@ -106,10 +79,3 @@ def _draw_section(result: Result, figure: "Figure") -> None:
     frame_surfaces(ax, result.case.slope, [one.results[index].surface for one in result.stability])
     if ax.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3)
-
-
-def _draw_trials(result: Result, series: Series, figure: "Figure") -> None:
-    assert result.case.slope is not None
-    ax = result.case.slope.plot(figure.subplots())
-    slice_plots.draw_trials(series.lowest, ax)
-    series.lowest.plot(ax, color="black")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError
-from unsatcore.base.parameters import parameter
+from unsatcore.base.parameters import lengths, parameter
 from unsatcore.section.outline import as_outline, outline_lines
 from unsatcore.section.polyline import as_polyline
 from unsatcore.soil.soil import Soil
@@ -26,7 +26,7 @@ class SlopeLayer:
     """A soil below the line `top`. The first layer of a slope has none: its top is the ground."""
 
     soil: Soil
-    top: FloatArray | None = attrs.field(default=None, converter=_optional_top)
+    top: FloatArray | None = lengths(_optional_top, default=None, line=True)
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.soil, Soil):
@@ -59,7 +59,7 @@ class Zone:
     """
 
     soil: Soil
-    outline: FloatArray = attrs.field(converter=_outline)
+    outline: FloatArray = lengths(_outline, line=True)
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.soil, Soil):
@@ -90,7 +90,7 @@ def _two_pressures(pressure: ArrayLike) -> tuple[float, float]:
 class Load:
     """A vertical surcharge on the ground, in kPa per metre of x, varying linearly between two positions."""
 
-    x: tuple[float, float] = attrs.field(converter=_two_positions)
+    x: tuple[float, float] = lengths(_two_positions)
     pressure: tuple[float, float] = attrs.field(converter=_two_pressures)
 
     def pressure_at(self, x: ArrayLike) -> FloatArray:

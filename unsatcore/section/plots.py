@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.plots.style import BLUE, GREY, SOIL_COLOURS, as_text, axes_or_new, suction_bar, suction_colours
+from unsatcore.plots.style import (
+    BLUE,
+    GREY,
+    SOIL_COLOURS,
+    as_text,
+    axes_or_new,
+    label_lengths,
+    suction_bar,
+    suction_colours,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +54,7 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
     ax.set_xlim(x[0], x[-1])
     ax.set_ylim(top=max(ax.get_ylim()[1], tops.max() + (0.3 if slope.loads else 0.05) * slope.scale))
     ax.set_aspect("equal")
-    ax.set(xlabel="x (m)", ylabel="y (m)")
+    label_lengths(ax)
     ax.grid(False)
     return ax
 

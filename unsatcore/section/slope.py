@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, Numbers, read_only, scalar_or_array
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
-from unsatcore.base.parameters import ParameterSpec, parameter
+from unsatcore.base.parameters import ParameterSpec, lengths, parameter
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
 from unsatcore.section import plots
 from unsatcore.section.checks import check_section, section_warnings
@@ -72,10 +72,10 @@ class Slope:
     water. `Slope.simple` builds a single face.
     """
 
-    ground: FloatArray = attrs.field(converter=_ground)
+    ground: FloatArray = lengths(_ground, line=True)
     layers: tuple[SlopeLayer, ...] = attrs.field(converter=_layers)
     base: float = parameter(unit="m", description="level below which no slip surface goes")
-    water_table: FloatArray | None = attrs.field(default=None, converter=_water_table)
+    water_table: FloatArray | None = lengths(_water_table, default=None, line=True)
     ru: float = parameter(
         at_least=0, below=1, default=0.0, description="pore pressure as a share of overburden"
     )
@@ -267,6 +267,28 @@ class Slope:
             stress[index == number] = soil.suction_stress(suction[index == number])
         return scalar_or_array(stress)
 
+    def under(self, water: PoreWater) -> Slope:
+        """Return the section as it stands with this pore water, whose `free_surface` may have moved a pond.
+
+        Parameters
+        ----------
+        water : PoreWater
+            One of a flow's `waters`.
+        """
+        surface = getattr(water, "free_surface", None)
+        if surface is None or self._stands_under(water):
+            return self
+        self._check_water(water)
+        return attrs.evolve(self, water_table=surface)
+
+    def _stands_under(self, water: PoreWater) -> bool:
+        surface = getattr(water, "free_surface", None)
+        if surface is None or self.water_table is None:
+            return False
+        return np.array_equal(self.water_table, surface) or np.array_equal(
+            self.water_table, as_polyline(surface, "free_surface")
+        )
+
     def _check_water(self, water: PoreWater) -> None:
         if not callable(getattr(water, "suction", None)):
             raise InputError(
@@ -278,6 +300,8 @@ class Slope:
         if origin is self:
             return
         for key in ("ground", "water_table"):
+            if key == "water_table" and self._stands_under(water):
+                continue
             if not np.array_equal(getattr(origin, key), getattr(self, key)):
                 raise InputError(
                     f"was solved for a slope with another {key}. Call solve_slope again with this one",
@@ -286,7 +310,7 @@ class Slope:
 
     def plot(self, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
         """Draw the section to scale, shaded by suction if `water` is given."""
-        return plots.draw_section(self, ax, water=water)
+        return plots.draw_section(self.under(water) if water else self, ax, water=water)
 
     def _repr_html_(self) -> str:
         soils = ", ".join(layer.soil.name or "unnamed soil" for layer in self.layers)

@@ -17,7 +17,8 @@ class PoreWater(Protocol):
     """The pore water of a section at one time. Any object with this one method will do.
 
     One that holds only for a certain `Slope` names it in an attribute `solved_for`. A slope with other ground or
-    another water table then refuses it.
+    another water table then refuses it. One that moves the water standing on the ground or in a crack has an
+    attribute `free_surface`: a line, in m, which replaces the slope's water table at that time.
     """
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:

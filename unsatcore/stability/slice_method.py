@@ -10,7 +10,7 @@ import numpy as np
 from unsatcore.base.arrays import as_finite
 from unsatcore.base.display import described_fields
 from unsatcore.base.errors import ConvergenceError, InputError, unknown
-from unsatcore.base.parameters import option, parameter
+from unsatcore.base.parameters import lengths, option, parameter
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
@@ -20,6 +20,7 @@ from unsatcore.stability.search.cautions import search_cautions, solution_cautio
 from unsatcore.stability.search.critical import Search
 from unsatcore.stability.search.family import Range, TrialSolver, families
 from unsatcore.stability.search.trials import thinned_trials
+from unsatcore.stability.slice_result import SliceResult
 from unsatcore.stability.slicing.admissibility import REASONS, UNDRIVEN, faults
 from unsatcore.stability.slicing.cutting import Mass, with_water
 from unsatcore.stability.slicing.frame import Frame
@@ -43,8 +44,7 @@ def _range(limits: Any, field: Any) -> Range | None:
 
 
 def _range_field(description: str) -> Any:
-    converter = attrs.Converter(_range, takes_field=True)
-    return attrs.field(default=None, converter=converter, metadata={"description": description})
+    return lengths(attrs.Converter(_range, takes_field=True), default=None, description=description)
 
 
 @attrs.frozen(kw_only=True)
@@ -56,6 +56,8 @@ class SliceMethod(StabilityMethod):
 
     equilibrium: ClassVar[str]
     """What `solve` balances: "moment" (about a centre, so it is given only circles), "force" or "both"."""
+
+    handles = StabilityMethod.handles | {"zones", "line_loads", "level_ground"}
 
     search: str = option("circular", "noncircular", description="the shape of the surfaces searched")
     surface: Surface | None = attrs.field(
@@ -197,7 +199,7 @@ class SliceMethod(StabilityMethod):
                 raise ConvergenceError(f"{self.label} left a force of {left_over:.3g} kN/m unbalanced")
         details = solution_details(mass, slices, solution, self.equilibrium)
         cautions = solution_cautions(mass, slices, solution, self.equilibrium)
-        return StabilityResult(float(solution.factor[0]), outline(mass), details, cautions)
+        return SliceResult(float(solution.factor[0]), outline(mass), details, cautions)
 
     def _solved(self, slices: Slices) -> SliceSolution:
         solution, count = self.solve(slices), slices.x.shape[1]

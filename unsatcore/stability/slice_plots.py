@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from unsatcore.base.errors import InputError
-from unsatcore.plots.style import BLUE, GREEN, GREY, ORANGE, axes_or_new
+from unsatcore.plots.style import BLUE, GREEN, GREY, ORANGE, axes_or_new, label_lengths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +73,8 @@ def draw_base_stresses(result: "StabilityResult", ax: "Axes | None" = None) -> "
     lowest = min(np.quantile(table["normal_stress"], 0.05), np.min(table["suction_stress"]), 0)
     bottom, top = ax.get_ylim()
     ax.set_ylim(max(bottom, lowest - 0.25 * (top - lowest)), top)
-    ax.set(xlabel="x (m)", ylabel="stress on the base (kPa)")
+    ax.set_ylabel("stress on the base (kPa)")
+    label_lengths(ax, y=None)
     ax.legend(
         loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2 if ax.bbox.width < 7 * ax.figure.dpi else 4
     )

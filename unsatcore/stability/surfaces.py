@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import as_finite
 from unsatcore.base.errors import InputError, under_key
-from unsatcore.base.parameters import build, parameter, refuse_unknown_keys
+from unsatcore.base.parameters import build, lengths, parameter, refuse_unknown_keys
 from unsatcore.section.polyline import as_polyline, point_label
 
 
@@ -27,7 +27,7 @@ def _points(points: ArrayLike) -> tuple[tuple[float, float], ...]:
 class Circle:
     """A circular slip surface. The part of its lower half that lies in the ground is used."""
 
-    centre: tuple[float, float] = attrs.field(converter=_centre)
+    centre: tuple[float, float] = lengths(_centre)
     radius: float = parameter(unit="m", above=0, at_most=1e8)
 
     def __str__(self) -> str:
@@ -38,7 +38,7 @@ class Circle:
 class Polyline:
     """A slip surface of straight pieces, whose ends lie on or above the ground."""
 
-    points: tuple[tuple[float, float], ...] = attrs.field(converter=_points)
+    points: tuple[tuple[float, float], ...] = lengths(_points, line=True)
 
     def __str__(self) -> str:
         return f"the line from {point_label(self.points[0])} to {point_label(self.points[-1])}"

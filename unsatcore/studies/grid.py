@@ -13,8 +13,8 @@ import numpy as np
 from unsatcore.base.arrays import plain
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.tables import required
 from unsatcore.base.units import split_quantity
-from unsatcore.case.tables import required
 from unsatcore.studies.paths import Changes, Steps, flattened, resolve
 from unsatcore.studies.quantities import in_one_unit, with_unit
 from unsatcore.studies.study import refuse_too_many

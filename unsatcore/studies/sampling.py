@@ -10,7 +10,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, under_key, unknown
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
-from unsatcore.case.tables import each_table, required
+from unsatcore.base.tables import each_table, required
 from unsatcore.studies.quantities import in_one_unit
 
 DISTRIBUTIONS = ("normal", "lognormal", "uniform", "truncated_normal", "truncated_lognormal")

@@ -11,10 +11,10 @@ import numpy as np
 
 from unsatcore.base.errors import InputError, UnsatError, in_file, under_key
 from unsatcore.base.progress import report_progress
+from unsatcore.base.tables import as_table
 from unsatcore.case.case import STUDY_KEYS, build_case
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseLike, CaseSource, load_source
-from unsatcore.case.tables import as_table
 from unsatcore.files.writing.output import csv_lines, refuse_overwriting, write_outputs
 from unsatcore.studies.journal import STUDY_FILES, Journal, fingerprint, named_files
 from unsatcore.studies.paths import Changes, Steps, changed

@@ -11,11 +11,11 @@ from unsatcore.base.arrays import as_finite
 from unsatcore.base.display import html_table, time_label
 from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.parameters import build, parameter
+from unsatcore.base.tables import as_table
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import build_case
 from unsatcore.case.run import check_case
 from unsatcore.case.source import CaseLike, load_source
-from unsatcore.case.tables import as_table
 from unsatcore.studies import threshold_plots
 from unsatcore.studies.point import Record
 from unsatcore.studies.storm_search import FAILED, NEVER, REACHED, WITHOUT_RAIN, Question, find_threshold

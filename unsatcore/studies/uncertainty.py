@@ -9,9 +9,9 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, under_key, unknown
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.tables import as_table
 from unsatcore.case.case import Case
 from unsatcore.case.fitted import FittedSoil
-from unsatcore.case.tables import as_table
 from unsatcore.studies.paths import Changes, Steps, flattened, resolve, value_at
 from unsatcore.studies.quantities import with_unit
 from unsatcore.studies.sampling import INPUT_KEYS, normal_scores, read_correlations, read_distribution

@@ -11,7 +11,8 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.flow.column import Layer
 from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Head
-from unsatcore.flow.result import FlowResult, SlopeFlow
+from unsatcore.flow.result import FlowResult
+from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.start import initial_suction, steady_suction
 from unsatcore.flow.weather import Sky, Weather

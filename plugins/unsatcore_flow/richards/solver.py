@@ -34,6 +34,7 @@ class Richards(uc.FlowSolver):
     name = "richards"
     equation = "∂θ/∂t = ∂/∂z [k (∂h/∂z + 1)]"
     is_steady = False
+    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
 
     tolerance: float = uc.parameter(
         at_least=1e-4,

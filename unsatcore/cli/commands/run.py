@@ -7,7 +7,7 @@ from unsatcore.case.run import run as run_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
 from unsatcore.files.writing.output import refuse_overwriting
-from unsatcore.report.case import RESULT_FILES, write_results
+from unsatcore.report.case_files import RESULT_FILES, write_results
 from unsatcore.report.flow import water_rows
 from unsatcore.report.stability import summary_table
 
@@ -32,6 +32,6 @@ def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
     terminal.say(f"\n{case.title}\n")
     if result.stability:
         terminal.show_table(*summary_table(result))
-    elif result.flow:
-        terminal.show_table(("Flow", ""), water_rows(result.flow))
+    elif result.flow or result.slope_flow:
+        terminal.show_table(("Flow", ""), water_rows(result))
     terminal.say(f"\nReport: {written['report.html'].resolve()}")

@@ -1,0 +1,54 @@
+"""Read the lines, levels and weather records that a case keeps in files."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from unsatcore import files
+from unsatcore.base.arrays import FloatArray
+from unsatcore.base.errors import under_key
+from unsatcore.base.tables import required
+from unsatcore.case.memo import Memo
+from unsatcore.case.source import CaseSource
+from unsatcore.flow.weather import Weather
+
+
+@attrs.frozen(eq=False)
+class NamedFiles:
+    """The reader of one case's files. `paths` are those that it has been asked for."""
+
+    source: CaseSource
+    memo: Memo
+    length_unit: str
+    water_weight: float
+    paths: list[Path] = attrs.field(factory=list, init=False)
+
+    def line(self, value: str | Mapping[str, Any]) -> FloatArray:
+        """Return the points in a table file or on a DXF layer, in m."""
+        line: FloatArray = self._read(files.read_line, value, "file", unit=self.length_unit)
+        return line
+
+    def levels(self, value: str | Mapping[str, Any], start: datetime | None) -> FloatArray:
+        """Return rows of time (s) and level (m)."""
+        rows: FloatArray = self._read(files.read_levels, value, "file", unit=self.length_unit, start=start)
+        return rows
+
+    def weather(self, records: dict[Weather, Path], table: Mapping[str, Any]) -> Weather:
+        """Return a weather record, and enter it in `records`."""
+        record: Weather = self._read(files.read_weather, table, "weather")
+        records[record] = self.paths[-1]
+        return record
+
+    def _read(self, read: Any, value: str | Mapping[str, Any], key: str, **defaults: Any) -> Any:
+        options = dict(value) if isinstance(value, Mapping) else {key: value}
+        name = required(options, key, "the name of a file")
+        del options[key]
+        with under_key(key if isinstance(value, Mapping) else ""):
+            path = self.source.locate(name)
+        self.paths.append(path)
+        options = defaults | options
+        return self.memo.get(key, (read, path, options, self.water_weight), partial(read, path, **options))
