@@ -30,6 +30,7 @@ class InfiniteSlope(uc.StabilityMethod):
     name = "infinite_slope"
     equation = "F = tan φ′/tan β + 2c′/(γd sin 2β) − σs (tan β + cot β) tan φ′/(γd)"
     handles = uc.StabilityMethod.handles | {"zones"}
+    alternatives = ("spencer", "bishop")
 
     max_depth: float | None = uc.parameter(
         unit="m", above=0, default=None, description="deepest plane, measured vertically; the slope's height"

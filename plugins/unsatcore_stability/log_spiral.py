@@ -28,6 +28,7 @@ class LogSpiral(uc.StabilityMethod):
     name = "log_spiral"
     equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
     handles = frozenset({"kh", "ru"})
+    alternatives = ("spencer", "bishop")
 
     def check(self, slope: uc.Slope) -> None:
         single_face(slope, self.name)

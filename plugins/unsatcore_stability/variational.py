@@ -47,6 +47,7 @@ class Variational(uc.StabilityMethod):
     equation = "y″ = γ (F f′ − tan φ′) / (2c*), with c* = c′ − σs tan φ′"
     comparison_only = True
     handles = frozenset[str]()
+    alternatives = ("log_spiral", "spencer", "bishop")
 
     face_slices: int = uc.parameter(
         at_least=2, at_most=2000, integer=True, default=100, description="slices, m"

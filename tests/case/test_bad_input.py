@@ -65,7 +65,7 @@ RICHARDS = {"solver": "richards", "top": {"rain": 1e-7}}
         ({"flow": RICHARDS | {"times": {"every": 1, "until": "9 d"}}}, "flow.times.every", "at most"),
         ({"stability": {"method": "bishop"}}, "stability", "[[stability]]"),
         ({"stability__0__method": "spenser"}, "stability.0.method", "Did you mean 'spencer'?"),
-        ({"stability__0__method": "variational", "slope__kh": 0.1}, "stability.0", "cannot take kh. Use"),
+        ({"stability__0__method": "variational", "slope__kh": 0.1}, "stability.0", "Use log_spiral"),
     ],
 )
 def test_one_message_names_the_file_the_key_and_what_is_allowed(tmp_path, command, changes, key, words):

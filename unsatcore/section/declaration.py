@@ -22,6 +22,8 @@ class SectionModel(Model):
 
     handles: ClassVar[Set[str]] = FIRST_FEATURES
     """The names of the features that this model takes into account. The core refuses the rest."""
+    alternatives: ClassVar[tuple[str, ...]] = ()
+    """The models that a refusal should suggest, where they can take the case. By default, all that can."""
 
     _does_the_work: ClassVar[tuple[str, ...]]
     _guards: ClassVar[Mapping[str, Callable[[Method], Method]]]
@@ -75,6 +77,7 @@ class SectionModel(Model):
         if refused:
             present = set(features_in(subject, features_for(self.kind)))
             able = [name for name, model in self.available().items() if _takes(model, present)]
+            able = [name for name in self.alternatives if name in able] or able
             raise InputError(
                 f"the {self.label} {self.kind.split()[-1]} cannot take "
                 + one_of([FEATURES[name].words for name in refused])
