@@ -67,9 +67,11 @@ from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
+from unsatcore.section.weight import WeighedWater
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.presets import Preset, preset, presets
 from unsatcore.soil.soil import Soil
+from unsatcore.soil.strength import MohrCoulomb, Strength, StressState
 from unsatcore.soil.swcc import SWCC
 from unsatcore.stability import (
     Circle,
@@ -121,6 +123,7 @@ __all__ = [
     "LineLoad",
     "Load",
     "Mesh",
+    "MohrCoulomb",
     "PluginWarning",
     "Polyline",
     "PoreWater",
@@ -148,13 +151,16 @@ __all__ = [
     "StabilityMethod",
     "StabilityResult",
     "SteadyProfile",
+    "Strength",
     "StressFit",
+    "StressState",
     "Sweep",
     "Table",
     "Thresholds",
     "Top",
     "UnsatError",
     "Weather",
+    "WeighedWater",
     "Zone",
     "crack_depth",
     "critical_value",

@@ -38,6 +38,8 @@ FOR_PLUGIN_AUTHORS = {
     "SliceSolution",
     "Slices",
     "Table",
+    "StressState",
+    "WeighedWater",
     "draining_suction",
     "initial_suction",
     "label_lengths",

@@ -9,6 +9,7 @@ from numpydoc_text import markdown
 
 import unsatcore as uc
 from unsatcore.base.parameters import fields_of
+from unsatcore.case.kinds import KINDS
 from unsatcore.cli.app import application
 from unsatcore.report.catalogue import describe_models, describe_parameters
 from unsatcore.studies.threshold import ThresholdSettings
@@ -62,12 +63,10 @@ def keys(words):
 
 def models(_):
     parts = []
-    for (heading, described), interface in zip(
-        describe_models().items(), (uc.SWCC, uc.HCF, uc.FlowSolver, uc.StabilityMethod), strict=True
-    ):
+    for (heading, described), kind in zip(describe_models().items(), KINDS.values(), strict=True):
         parts.append(f"## {heading}")
         for model in described:
-            text = markdown(interface.named(model["name"]).__doc__, leave_out=("Parameters", "Examples"))
+            text = markdown(kind.interface.named(model["name"]).__doc__, leave_out=("Parameters", "Examples"))
             parts += [
                 f"### {model['name']}",
                 text,

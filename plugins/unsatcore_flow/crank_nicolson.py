@@ -48,7 +48,7 @@ class CrankNicolson(uc.FlowSolver):
     name = "crank_nicolson"
     equation = "h″ + a h′² + a h′ = Λ ∂h/∂t, with a = αγw and Λ = (∂θ/∂h)/k"
     is_steady = False
-    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
+    handles = uc.FlowSolver.handles | {"zones", "level_ground", "phreatic_correction"}
     tops = (uc.Flux, uc.Sky)
     bottoms = (uc.Head,)
 

@@ -40,7 +40,7 @@ class SrivastavaYeh(uc.FlowSolver):
     name = "srivastava_yeh"
     equation = "∂kr/∂T = ∂²kr/∂Z² + ∂kr/∂Z, solved as a series"
     is_steady = False
-    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
+    handles = uc.FlowSolver.handles | {"zones", "level_ground", "phreatic_correction"}
     tops = (uc.Flux, uc.Sky)
     bottoms = (uc.Head,)
     initials = (uc.Hydrostatic, uc.Flux)

@@ -40,7 +40,7 @@ class Steady(uc.FlowSolver):
     name = "steady"
     equation = "dψ/dz = γw (1 + q/k(ψ))"
     is_steady = True
-    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
+    handles = uc.FlowSolver.handles | {"zones", "level_ground", "phreatic_correction"}
 
     beyond_limit: str = uc.option("error", "zero_suction", description="above the reach of evaporation")
 
@@ -117,7 +117,9 @@ class Steady(uc.FlowSolver):
             reaches_all = profile.suction(longest) <= uc.OVEN_DRY or "limit_height" in crest.details
             if (isinstance(top, uc.Flux) or free_sky) and reaches_all:
                 suction = partial(_within_reach, profile.suction)
-                water = uc.ProfileWater(slope.water_table, suction, slope.unit_weight_of_water)
+                water = uc.ProfileWater(
+                    slope.water_table, suction, slope.unit_weight_of_water, slope.phreatic_correction
+                )
                 return uc.SlopeFlow(crest=crest, waters=[water], warnings=crest.warnings)
         return super().solve_slope(
             slope, top=top, bottom=bottom, coupling=coupling, columns=columns, depths=depths, **others

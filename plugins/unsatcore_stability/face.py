@@ -1,6 +1,7 @@
 """The single homogeneous face that the log-spiral and variational methods need."""
 
 import math
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -36,6 +37,27 @@ class Face:
         """The level of the base, from the toe."""
         return self.slope.base - self.toe[1]
 
+    @cached_property
+    def unit_weight(self) -> float:
+        """The part of γ that does not depend on the pore water."""
+        return float(self.slope.fixed_unit_weights[self.slope.soils.index(self.soil)])
+
+    @cached_property
+    def friction(self) -> float:
+        """tan φ′, or the slope of another straight envelope."""
+        assert self.soil.envelope_slope is not None
+        return self.soil.envelope_slope
+
+    def section_points(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the section's x and y of points of this frame."""
+        return self.toe[0] + self.direction * x, self.toe[1] + y
+
+    def intercept(self, x: FloatArray, y: FloatArray, water: uc.PoreWater) -> FloatArray:
+        """Return the strength under no total stress, c′ − σs tan φ′ by default, at points of this frame."""
+        if self.soil.has_default_strength:
+            return np.asarray(self.soil.cohesion - self.friction * self.suction_stress(x, y, water))
+        return np.asarray(self.slope.strength_intercept(*self.section_points(x, y), water))
+
     def strength(self) -> tuple[float, float, float]:
         """Return γ, c′ and tan φ′."""
         return (
@@ -46,11 +68,11 @@ class Face:
 
     def suction_stress(self, x: FloatArray, y: FloatArray, water: uc.PoreWater) -> FloatArray:
         """Return σs at points of this frame."""
-        return np.asarray(self.slope.suction_stress(self.toe[0] + self.direction * x, self.toe[1] + y, water))
+        return np.asarray(self.slope.suction_stress(*self.section_points(x, y), water))
 
     def in_section(self, x: FloatArray, y: FloatArray) -> FloatArray:
         """Return points of this frame as (n, 2) points of the section, from left to right."""
-        return np.column_stack([self.toe[0] + self.direction * x, self.toe[1] + y])[:: int(self.direction)]
+        return np.column_stack(self.section_points(x, y))[:: int(self.direction)]
 
 
 @attrs.frozen(eq=False)
@@ -83,5 +105,5 @@ def single_face(slope: uc.Slope, method: str) -> Face:
         )
     corner = (float(direction * x[toe]), float(y[toe]))
     face = Face(slope, soils.pop(), corner, direction, run, float(x[toe] - x[0]), float(x[-1] - x[crest]))
-    face.strength()
+    _ = face.unit_weight
     return face

@@ -29,7 +29,14 @@ class InfiniteSlope(uc.StabilityMethod):
 
     name = "infinite_slope"
     equation = "F = tan φ′/tan β + 2c′/(γd sin 2β) − σs (tan β + cot β) tan φ′/(γd)"
-    handles = uc.StabilityMethod.handles | {"zones"}
+    handles = uc.StabilityMethod.handles | {
+        "zones",
+        "curved_strength",
+        "strength",
+        "saturated_unit_weight",
+        "dry_unit_weight",
+        "phreatic_correction",
+    }
     alternatives = ("spencer", "bishop")
 
     max_depth: float | None = uc.parameter(
@@ -40,9 +47,7 @@ class InfiniteSlope(uc.StabilityMethod):
     )
 
     def check(self, slope: uc.Slope) -> None:
-        for soil in slope.soils:
-            for key in ("unit_weight", "cohesion", "friction_angle"):
-                soil.need(key, "stability")
+        _ = slope.fixed_unit_weights, [soil.envelope_slope for soil in slope.soils]
         self._sites(slope)
 
     def _sites(self, slope: uc.Slope) -> list[tuple[float, FloatArray]]:
@@ -109,13 +114,8 @@ class InfiniteSlope(uc.StabilityMethod):
 
 
 def _factors(slope: uc.Slope, water: uc.PoreWater, x: float, y: FloatArray, angle: float) -> FloatArray:
-    layer = slope.soil_index(x, y)
-    cohesion = np.array([soil.cohesion for soil in slope.soils])[layer]
-    friction = np.array([soil.tan_friction for soil in slope.soils])[layer]
-    weight = slope.overburden(x, y)
+    weight = slope.overburden(x, y, water)
     vertical, horizontal = weight + sum(load.pressure_at(x) for load in slope.loads), slope.kh * weight
     sine, cosine = math.sin(angle), math.cos(angle)
-    effective = (vertical * cosine - horizontal * sine) * cosine - slope.suction_stress(x, y, water)
-    return np.asarray(
-        np.maximum(cohesion + effective * friction, 0) / ((vertical * sine + horizontal * cosine) * cosine)
-    )
+    strength = slope.shear_strength(x, y, (vertical * cosine - horizontal * sine) * cosine, water)
+    return np.asarray(strength / ((vertical * sine + horizontal * cosine) * cosine))

@@ -27,7 +27,9 @@ class LogSpiral(uc.StabilityMethod):
 
     name = "log_spiral"
     equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
-    handles = frozenset({"kh", "ru"})
+    handles = frozenset(
+        {"kh", "ru", "strength", "saturated_unit_weight", "dry_unit_weight", "phreatic_correction"}
+    )
     alternatives = ("spencer", "bishop")
 
     def check(self, slope: uc.Slope) -> None:
@@ -35,10 +37,9 @@ class LogSpiral(uc.StabilityMethod):
 
     def analyse(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
         face = single_face(slope, self.name)
-        weight, cohesion, friction = face.strength()
-        if cohesion == 0 and friction == 0:
+        if face.soil.has_default_strength and face.soil.cohesion == 0 and face.friction == 0:
             raise uc.InputError("the soil has neither cohesion nor friction, so it has no strength")
-        search = _Search(face, water)
+        search = _Search(face, slope.weigh(water))
         with np.errstate(all="ignore"):
             trials, mobilised = search.refine(*search.starts())
             on_face = trials[:, 0] > 0
@@ -49,8 +50,10 @@ class LogSpiral(uc.StabilityMethod):
         details = {
             "mechanism": "below toe" if trials[best, 0] < 0 else "toe",
             "pole": face.in_section(pole.real, pole.imag)[0],
-            "stability_number": cohesion / (factor * weight * face.height),
         }
+        if face.soil.has_default_strength and not face.soil.has_varying_weight:
+            weight, cohesion, _ = face.strength()
+            details["stability_number"] = cohesion / (factor * weight * face.height)
         warnings = _limits_touched(face, trials[best], float(points.imag.min()))
         if mobilised[on_face].max(initial=0) * factor > 1.02:
             details["face_factor"] = 1 / mobilised[on_face].max()
@@ -80,7 +83,7 @@ class _Search:
     """A trial is a row: the distances of its lower and upper ends along the ground, and ln of its sweep."""
 
     face: Face
-    water: uc.PoreWater
+    water: uc.WeighedWater
 
     def spirals(self, trials: FloatArray, mobilised: FloatArray) -> Spirals:
         lower, upper = ground_point(self.face, trials[:, 0]), ground_point(self.face, trials[:, 1])

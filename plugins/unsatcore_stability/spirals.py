@@ -42,7 +42,7 @@ class Spirals:
     @property
     def growth(self) -> Points:
         """g in z = pole + arm · exp(gϑ); the mass turns clockwise."""
-        return np.asarray(self.mobilised * self.face.soil.tan_friction - 1j)
+        return np.asarray(self.mobilised * self.face.friction - 1j)
 
     @property
     def arm(self) -> Points:
@@ -83,24 +83,27 @@ class Spirals:
         sweep[deep] = fits[:, 0]
         return attrs.evolve(self, sweep=sweep)
 
-    def surplus(self, water: uc.PoreWater, count: int) -> FloatArray:
+    def surplus(self, water: uc.WeighedWater, count: int) -> FloatArray:
         """Return the driving less the resisting moment about each pole, from `count` points on the surface.
 
         The effective normal force and its friction point at the pole, so only c′ − σs tan φ′ resists.
         """
         face, arm, growth = self.face, self.arm, self.growth
-        weight, cohesion, friction = face.strength()
         pole, (shares, weights) = self.upper - arm, _gauss(count)
         radii = arm[:, None] * np.exp((growth * self.sweep)[:, None] * shares)
-        stress = face.suction_stress(radii.real + pole.real[:, None], radii.imag + pole.imag[:, None], water)
-        resisting = self.sweep * (
-            ((cohesion - friction * stress) * (radii.real**2 + radii.imag**2)) @ weights
-        )
+        x, y = radii.real + pole.real[:, None], radii.imag + pole.imag[:, None]
+        resisting = self.sweep * ((face.intercept(x, y, water) * (radii.real**2 + radii.imag**2)) @ weights)
         cubic = growth + 2 * growth.real
         first_moment = np.abs(arm) ** 2 * arm * np.expm1(cubic * self.sweep) / (3 * cubic)
         crest = np.where(self.upper.real > face.run, complex(face.run, face.height), self.upper)
         path = [self.upper, crest, np.where(self.lower.real < 0, 0, self.lower), self.lower]
         for start, end in pairwise(path):
             first_moment += ((start - pole).conj() * (end - pole)).imag * (start + end - 2 * pole) / 6
-        driving = weight * (first_moment.real - face.slope.kh * first_moment.imag)
+        first_moment *= face.unit_weight
+        if face.soil.has_varying_weight:
+            feet, widths = face.section_points(x, y), -(radii * (growth * self.sweep)[:, None]).real
+            first_moment += (
+                widths * (water.weight_above(*feet) * radii + 1j * water.moment_above(*feet))
+            ) @ weights
+        driving = first_moment.real - face.slope.kh * first_moment.imag
         return np.asarray(driving - self.mobilised * resisting)

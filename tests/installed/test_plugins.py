@@ -7,7 +7,7 @@ import pytest
 
 from unsatcore.scaffold import write_plugin
 
-KINDS = ("swcc", "hcf", "flow", "stability")
+KINDS = ("swcc", "hcf", "strength", "flow", "stability")
 
 
 def scaffold(environment, folder, name, kind):
@@ -43,9 +43,12 @@ class TestNewPlugins:
 
     def test_the_lines_in_their_readmes_make_one_case_that_runs(self, environment, packages, tmp_path):
         readmes = [(package / "README.md").read_text(encoding="utf-8") for package in packages.values()]
-        swcc, hcf, flow, stability = (re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1] for text in readmes)
+        swcc, hcf, strength, flow, stability = (
+            re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1] for text in readmes
+        )
         soil = (
             hcf.removeprefix("[soils.silt]")
+            + strength.removeprefix("[soils.silt]")
             + "ks = 1e-6\nunit_weight = 19\ncohesion = 5\nfriction_angle = 30\n"
         )
         slope = '[slope]\nheight = 5\nangle = 70\nsoil = "silt"\nwater_table_depth = 1\n'

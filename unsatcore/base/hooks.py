@@ -1,4 +1,4 @@
-"""The four hooks through which a plugin offers its classes."""
+"""The hooks through which a plugin offers its classes."""
 
 from collections.abc import Sequence
 
@@ -21,6 +21,11 @@ def unsatcore_hcfs() -> Sequence[type] | None:
 
 
 @hookspec
+def unsatcore_strengths() -> Sequence[type] | None:
+    """Return strength model classes."""
+
+
+@hookspec
 def unsatcore_flow_solvers() -> Sequence[type] | None:
     """Return flow solver classes."""
 
@@ -30,4 +35,4 @@ def unsatcore_stability_methods() -> Sequence[type] | None:
     """Return stability method classes."""
 
 
-HOOK_NAMES = ("unsatcore_swccs", "unsatcore_hcfs", "unsatcore_flow_solvers", "unsatcore_stability_methods")
+HOOK_NAMES = tuple(name for name in list(globals()) if name.startswith(f"{PROJECT}_"))

@@ -1,4 +1,4 @@
-"""What the four interfaces share: a name, parameters, and creation by name."""
+"""What the interfaces share: a name, parameters, and creation by name."""
 
 from abc import ABC
 from collections.abc import Callable

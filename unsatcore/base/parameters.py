@@ -161,6 +161,18 @@ def with_case_lengths(cls: type[Any], values: Mapping[str, Any]) -> dict[str, An
     return converted
 
 
+def switch(*, default: bool = False, description: str = "") -> Any:
+    """Declare a key of an attrs class that is true or false."""
+
+    def convert(value: bool, field: Any) -> bool:
+        if value not in (True, False):
+            raise InputError(f"must be true or false, got {value!r}", field.name)
+        return bool(value)
+
+    converter = attrs.Converter(convert, takes_field=True)
+    return attrs.field(default=default, converter=converter, metadata={"description": description})
+
+
 def _field(spec: ParameterSpec, default: Any) -> Any:
     def convert(value: object, field: Any) -> Any:
         return None if value is None and default is None else spec.read(value, field.name)

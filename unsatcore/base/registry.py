@@ -92,7 +92,9 @@ class Registry:
 
 def _check_class(model: Any, hook: str | None) -> None:
     if not isinstance(model, type) or not hasattr(model, "hook_name"):
-        raise InputError(f"{model!r} is not a subclass of SWCC, HCF, FlowSolver or StabilityMethod")
+        raise InputError(
+            f"{model!r} is not a subclass of SWCC, HCF, FlowSolver, StabilityMethod or another interface"
+        )
     title = model.__name__
     if hook not in (None, model.hook_name):
         raise InputError(f"{title} belongs in the hook {model.hook_name}, not {hook}")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from unsatcore.base.lengths import length_text
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import WATER_TABLE
+from unsatcore.section.stresses import weight_warnings
+from unsatcore.soil.envelope import unused_strength_keys
 
 if TYPE_CHECKING:
     from unsatcore.case.case import Case
@@ -26,7 +28,7 @@ def doubts_about(case: "Case") -> Iterator[str]:
         yield from (f"Soil {name}: {text}" for text in texts)
     slope, flow = case.slope, case.flow
     yield from slope.warnings if slope else []
-    yield from flow.warnings if flow else []
+    yield from flow.warnings if flow else weight_warnings(slope) if slope else []
     yield from _feet_not_stated(case)
     if not slope or not flow:
         return
@@ -72,8 +74,13 @@ def _likely_slips(entry: CaseSoil) -> Iterator[str]:
     soil = entry.soil
     if soil.ks and soil.ks > 0.05:
         yield 'ks is that of open gravel. A bare ks is in m/s: give any other unit, as in "10 cm/d".'
-    if soil.unit_weight and not 5 <= soil.unit_weight <= 35:
-        yield 'unit_weight is unlike any soil\'s. A bare one is in kN/m³: give any other unit, as in "120 pcf".'
+    for key in ("unit_weight", "saturated_unit_weight", "dry_unit_weight"):
+        if getattr(soil, key) and not 5 <= getattr(soil, key) <= 35:
+            yield f'{key} is unlike any soil\'s. A bare one is in kN/m³: give any other unit, as in "120 pcf".'
+    if soil.saturated_unit_weight and soil.saturated_unit_weight < (soil.unit_weight or 0):
+        yield "saturated_unit_weight is below unit_weight. Give the total weight, and not the buoyant one."
+    if soil.strength and (unused := unused_strength_keys(soil)):
+        yield f"the {soil.strength.label} strength makes no use of {' or '.join(unused)}."
     if soil.friction_angle and soil.friction_angle < 1.5:
         yield 'friction_angle is very small. A bare angle is in degrees: write "0.5 rad" for radians.'
 

@@ -162,7 +162,7 @@ class Result:
             return None
         if flux > 0 and steady_suction(self.flow.column, [0.0], flux)[0] > OVEN_DRY:
             return None
-        if not all(layer.soil.unit_weight for layer in self.flow.column.layers):
+        if not all(layer.soil.unit_weight or layer.soil.dry_unit_weight for layer in self.flow.column.layers):
             return None
         return crack_in_column(self.flow.column, flux, self.case.poisson_ratio or USUAL_POISSON_RATIO)
 

@@ -16,6 +16,7 @@ from unsatcore.flow.solver import FlowSolver
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.presets import preset
 from unsatcore.soil.soil import Soil
+from unsatcore.soil.strength import Strength
 from unsatcore.soil.swcc import SWCC
 
 SOIL_KEYS = ("preset", *(key for key in fields_of(Soil) if key != "name"))
@@ -50,6 +51,8 @@ def read_soil(
         with under_key("preset"):
             start = preset(own.pop("preset"))
         values, origin = start.values | own, start.source
+    if values.get("strength") is not None:
+        values = values | {"strength": _read_strength(values["strength"])}
     models: dict[str, dict[str, Any]] = {}
     for key in ("swcc", "hcf"):
         if key in values:
@@ -67,6 +70,12 @@ def read_soil(
         built = memo.get("models", (models, water_weight), partial(_read_models, models))
         values = values | built
     return CaseSoil(Soil(name=name, **values), fitted, origin)
+
+
+def _read_strength(value: object) -> Strength:
+    with under_key("strength"):
+        given = {"model": value} if isinstance(value, str) else value
+        return read_model(Strength, as_table(given, '{ model = "undrained", su = 30 }'), "model")
 
 
 def _read_models(models: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:

@@ -296,6 +296,11 @@ def _between(heights: FloatArray, suctions: FloatArray, at: FloatArray) -> Float
 def _by_height(slope: Slope, crest: FlowResult) -> list[PoreWater]:
     heights = crest.column.thickness - crest.depths[::-1]
     return [
-        ProfileWater(floor_line(slope), partial(_between, heights, row[::-1]), slope.unit_weight_of_water)
+        ProfileWater(
+            floor_line(slope),
+            partial(_between, heights, row[::-1]),
+            slope.unit_weight_of_water,
+            slope.phreatic_correction,
+        )
         for row in crest.suction
     ]

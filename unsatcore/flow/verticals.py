@@ -14,6 +14,7 @@ from unsatcore.flow.column import Column, Layer
 from unsatcore.flow.result import FlowResult
 from unsatcore.section.polyline import Side, line_level
 from unsatcore.section.slope import Slope
+from unsatcore.section.water import head_below
 
 # Soil thinner than this holds too little water to matter, and would only slow a solver down.
 _THINNEST = 1e-3
@@ -136,8 +137,8 @@ class ColumnWater:
         depth = length - height
         on_left = verticals.suction(self.time_index, left, depth - share * shift)
         on_right = verticals.suction(self.time_index, left + 1, depth + (1 - share) * shift)
-        below = slope.unit_weight_of_water * np.minimum(level - floor, 0)
-        return scalar_or_array(on_left + share * (on_right - on_left) + below)
+        head = head_below(floor_line(slope), at, level - floor, slope.phreatic_correction)
+        return scalar_or_array(on_left + share * (on_right - on_left) - slope.unit_weight_of_water * head)
 
     def _left_neighbour(self, at: FloatArray) -> np.ndarray:
         """Return the interval that holds each x. On a vertical face it is the one under the higher ground."""

@@ -6,20 +6,9 @@ from typing import Any
 import attrs
 
 from unsatcore.base.arrays import plain
-from unsatcore.base.model import Model
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.base.registry import installed
-from unsatcore.flow.solver import FlowSolver
-from unsatcore.soil.hcf import HCF
-from unsatcore.soil.swcc import SWCC
-from unsatcore.stability.method import StabilityMethod
-
-_HEADINGS: dict[str, type[Model]] = {
-    "Retention curves (SWCC)": SWCC,
-    "Conductivity functions (HCF)": HCF,
-    "Flow solvers": FlowSolver,
-    "Stability methods": StabilityMethod,
-}
+from unsatcore.case.kinds import KINDS
 
 
 def describe_parameters(cls: type) -> list[dict[str, Any]]:
@@ -42,7 +31,7 @@ def describe_parameters(cls: type) -> list[dict[str, Any]]:
 
 
 def describe_models() -> dict[str, list[dict[str, Any]]]:
-    """Return the models of each of the four kinds, under a heading."""
+    """Return the models of each kind, under a heading."""
     return {
         heading: [
             {
@@ -55,5 +44,5 @@ def describe_models() -> dict[str, list[dict[str, Any]]]:
             }
             for name, model in interface.available().items()
         ]
-        for heading, interface in _HEADINGS.items()
+        for heading, interface in ((kind.heading, kind.interface) for kind in KINDS.values())
     }

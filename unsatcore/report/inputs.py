@@ -30,6 +30,9 @@ _SOIL_NAMES = {
     "theta_s": "Saturated water content θs",
     "theta_r": "Residual water content θr",
     "unit_weight": "Unit weight γ",
+    "saturated_unit_weight": "Saturated unit weight γsat",
+    "dry_unit_weight": "Dry unit weight γd, with γ = γd + θ γw",
+    "strength": "Strength model",
     "cohesion": "Effective cohesion c′",
     "friction_angle": "Friction angle φ′",
     "suction_friction_angle": "Suction friction angle φb",
@@ -85,6 +88,8 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
         for name, value in (("Pore pressure ratio ru", slope.ru), ("Seismic coefficient kh", slope.kh))
         if value
     ]
+    if slope.phreatic_correction:
+        rows.append(("Phreatic correction", "pore pressure is scaled by cos² of the water table's slope"))
     if slope.max_suction is not None:
         rows.append(("Most suction counted", value_label(slope.max_suction, "kPa")))
     for load in slope.loads:
@@ -166,6 +171,8 @@ def soil_section(name: str, entry: CaseSoil) -> Section:
     """List a soil's properties and draw its curves, over the measured points if it was fitted."""
     soil = entry.soil
     rows = [(_SOIL_NAMES[key], text) for key, text in described_fields(soil) if key in _SOIL_NAMES]
+    if soil.strength and soil.strength.equation:
+        rows.append(("Shear strength", soil.strength.equation))
     if entry.air_entry is not None:
         rows.insert(1, ("Air-entry value", value_label(entry.air_entry, "kPa")))
     blocks: list[Block] = [Table(rows)]
@@ -179,7 +186,7 @@ def soil_section(name: str, entry: CaseSoil) -> Section:
             "conductivity": soil.hcf
             and (soil.swcc or not soil.hcf.uses_curve)
             and not (entry.fitted and entry.fitted.fit.ks),
-            "suction stress": soil.swcc and soil.suction_friction_angle is None,
+            "suction stress": soil.swcc and soil.suction_friction_angle is None and soil.has_default_strength,
         }
         panels = [panel for panel, wanted in shown.items() if wanted]
         caption = sentence(panels)

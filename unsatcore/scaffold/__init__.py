@@ -11,19 +11,9 @@ from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.model import Model
 from unsatcore.base.registry import installed
 from unsatcore.base.version import version
+from unsatcore.case.kinds import KINDS
 from unsatcore.fitting.retention import BEST
-from unsatcore.flow.solver import FlowSolver
-from unsatcore.soil.hcf import HCF
-from unsatcore.soil.swcc import SWCC
-from unsatcore.stability.method import StabilityMethod
 
-KINDS: dict[str, type[Model]] = {"swcc": SWCC, "hcf": HCF, "flow": FlowSolver, "stability": StabilityMethod}
-_IN_A_CASE = {
-    "swcc": '[soils.silt]\nswcc = { model = "$name", scale = 50, shape = 1.5 }',
-    "hcf": '[soils.silt]\nhcf = { model = "$name", entry = 2, alpha = 0.1 }',
-    "flow": '[flow]\nsolver = "$name"\ntop = { flux = -1e-8 }',
-    "stability": '[[stability]]\nmethod = "$name"',
-}
 _LONGEST_NAME = 40
 
 
@@ -32,9 +22,9 @@ def write_plugin(name: str, kind: str, folder: Path) -> list[Path]:
     if kind not in KINDS:
         raise InputError(unknown("kind", kind, KINDS), "--kind")
     names = _names(name)
-    _refuse_taken(names, KINDS[kind])
-    words = {**names, "kind": KINDS[kind].kind, "version": version()}
-    words["in_a_case"] = Template(_IN_A_CASE[kind]).substitute(words)
+    _refuse_taken(names, KINDS[kind].interface)
+    words = {**names, "kind": KINDS[kind].interface.kind, "version": version()}
+    words["in_a_case"] = Template(KINDS[kind].example).substitute(words)
     templates = {
         "pyproject.toml": "pyproject.toml",
         "README.md": "README.md",

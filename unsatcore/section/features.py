@@ -46,6 +46,24 @@ FEATURES = {
     "zones": Feature("zones", (STABILITY, FLOW), lambda slope: slope.zones),
     "line_loads": Feature("line_loads", (STABILITY,), lambda slope: slope.line_loads),
     "level_ground": Feature("level ground", (STABILITY, FLOW), lambda slope: slope.height == 0),
+    "strength": Feature(
+        "a strength model",
+        (STABILITY,),
+        in_soil=lambda soil: not (soil.has_default_strength or soil.is_impenetrable),
+    ),
+    "curved_strength": Feature(
+        "a curved strength envelope",
+        (STABILITY,),
+        in_soil=lambda soil: not soil.has_default_strength and soil.envelope_slope is None,
+    ),
+    "impenetrable": Feature("impenetrable soil", (STABILITY,), in_soil=lambda soil: soil.is_impenetrable),
+    "saturated_unit_weight": Feature(
+        "saturated_unit_weight", (STABILITY,), in_soil=lambda soil: soil.saturated_unit_weight
+    ),
+    "dry_unit_weight": Feature("dry_unit_weight", (STABILITY,), in_soil=lambda soil: soil.dry_unit_weight),
+    "phreatic_correction": Feature(
+        "phreatic_correction", (STABILITY, FLOW), lambda slope: slope.phreatic_correction
+    ),
 }
 
 FIRST_FEATURES = frozenset({"layers", "loads", "crack", "standing_water", "kh", "ru"})

@@ -12,17 +12,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray, Numbers, read_only, scalar_or_array
+from unsatcore.base.arrays import FloatArray, Numbers, as_finite, read_only, scalar_or_array
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
-from unsatcore.base.parameters import ParameterSpec, lengths, parameter
+from unsatcore.base.parameters import ParameterSpec, lengths, parameter, switch
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
-from unsatcore.section import plots
+from unsatcore.section import plots, stresses, weight
 from unsatcore.section.checks import check_section, section_warnings
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
 from unsatcore.section.strata import NO_THICKNESS, Strata, stack
-from unsatcore.section.water import PoreWater, StaticWater
+from unsatcore.section.water import PoreWater, StaticWater, check_water, stands_under
+from unsatcore.section.weight import WeighedWater
+from unsatcore.soil.envelope import shear_strength
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:
@@ -89,6 +91,9 @@ class Slope:
     crack: Crack | None = None
     zones: tuple[Zone, ...] = attrs.field(default=(), converter=_zones)
     line_loads: tuple[LineLoad, ...] = attrs.field(default=(), converter=_line_loads)
+    phreatic_correction: bool = switch(
+        description="whether pore pressure is scaled by cos² of the water table's slope"
+    )
     unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
 
     def __attrs_post_init__(self) -> None:
@@ -228,13 +233,55 @@ class Slope:
         """Return the `Soil` at a point, or an array of them for arrays of points."""
         return np.array(self.soils, dtype=object)[self.soil_index(x, y)]
 
-    def overburden(self, x: ArrayLike, y: ArrayLike) -> Numbers:
-        """Return the weight of the soil above each point in kPa, without loads or standing water."""
+    @cached_property
+    def has_varying_weight(self) -> bool:
+        """Whether any soil's unit weight depends on the pore water."""
+        return any(soil.has_varying_weight for soil in self.soils)
+
+    @cached_property
+    def fixed_unit_weights(self) -> FloatArray:
+        """The part of the unit weight of each of `soils`, in kN/m³, that does not depend on the pore water."""
+        return read_only(weight.fixed_unit_weights(self))
+
+    def unit_weight(self, x: ArrayLike, y: ArrayLike, water: PoreWater | None = None) -> Numbers:
+        """Return the total unit weight γ in kN/m³.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        water : PoreWater, optional
+            By default the static water.
+        """
+        return scalar_or_array(weight.unit_weight(self, *_points(x, y), water or self.static_water()))
+
+    def overburden(self, x: ArrayLike, y: ArrayLike, water: PoreWater | None = None) -> Numbers:
+        """Return the weight of the soil above each point in kPa, without loads or standing water.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        water : PoreWater, optional
+            That on which the unit weights may depend. By default it is the static water.
+        """
         at, level = _points(x, y)
-        weights = [self.soils[index].need("unit_weight", "stability") for index in self.strata.soil_index]
         below_tops = np.maximum(self.strata.tops(at) - level, 0)
-        steps = np.diff(weights, prepend=0)
-        return scalar_or_array(sum(step * depth for step, depth in zip(steps, below_tops, strict=True)))
+        steps = np.diff(self.fixed_unit_weights[self.strata.soil_index], prepend=0)
+        total = sum(step * depth for step, depth in zip(steps, below_tops, strict=True))
+        if self.has_varying_weight and at.size:
+            total = total + weight.weight_of_water(self, at, level, water or self.static_water())
+        return scalar_or_array(total)
+
+    def weigh(self, water: PoreWater) -> WeighedWater:
+        """Return the pore water with a table of the weight that it adds, for a method that asks for it often.
+
+        Parameters
+        ----------
+        water : PoreWater
+            The pore water at one time.
+        """
+        return weight.weighed(self, water)
 
     def standing_water(self, x: ArrayLike, side: Side = "upper") -> Numbers:
         """Return the depth of free water on the ground."""
@@ -249,23 +296,55 @@ class Slope:
 
     def static_water(self) -> PoreWater:
         """Return the pore water with no flow: hydrostatic about the water table, or none if there is none."""
-        return StaticWater(self.water_table, self.unit_weight_of_water)
+        return StaticWater(self.water_table, self.unit_weight_of_water, self.phreatic_correction)
 
     def suction_stress(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
-        """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied."""
-        if self.ru:
-            return self.ru * self.overburden(x, y)
-        self._check_water(water)
-        at, level = _points(x, y)
-        suction = np.broadcast_to(np.asarray(water.suction(at, level), dtype=float), at.shape)
-        if self.max_suction is not None:
-            suction = np.minimum(suction, self.max_suction)
-        if len(self.soils) == 1:
-            return self.soils[0].suction_stress(suction)
-        index, stress = self.soil_index(at, level), np.empty(at.shape)
-        for number, soil in enumerate(self.soils):
-            stress[index == number] = soil.suction_stress(suction[index == number])
-        return scalar_or_array(stress)
+        """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        water : PoreWater
+            The pore water at one time.
+        """
+        points = _points(x, y)
+        suction = stresses.counted_suction(self, *points, water)
+        return scalar_or_array(stresses.suction_stress(self, *points, suction))
+
+    def shear_strength(
+        self, x: ArrayLike, y: ArrayLike, normal_stress: ArrayLike, water: PoreWater
+    ) -> Numbers:
+        """Return τf in kPa, by whatever strength model each soil has.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        normal_stress : array_like
+            The total normal stress on a plane at each, in kPa.
+        water : PoreWater
+            The pore water at one time.
+        """
+        at, level, normal = np.broadcast_arrays(
+            *_points(x, y), as_finite(normal_stress, "normal_stress", "kPa")
+        )
+        state = stresses.state_at(self, at, level, normal, water)
+        return scalar_or_array(stresses.by_soil(self, shear_strength, state))
+
+    def strength_intercept(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
+        """Return a in kPa, where τf = a + σ `Soil.envelope_slope` in total stress. A curved envelope is refused.
+
+        It is c′ − σs tan φ′ by default, su in undrained soil, and infinite in impenetrable soil.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        water : PoreWater
+            The pore water at one time.
+        """
+        return scalar_or_array(stresses.strength_intercept(self, *_points(x, y), water))
 
     def under(self, water: PoreWater) -> Slope:
         """Return the section as it stands with this pore water, whose `free_surface` may have moved a pond.
@@ -276,37 +355,10 @@ class Slope:
             One of a flow's `waters`.
         """
         surface = getattr(water, "free_surface", None)
-        if surface is None or self._stands_under(water):
+        if surface is None or stands_under(self, water):
             return self
-        self._check_water(water)
+        check_water(water, self)
         return attrs.evolve(self, water_table=surface)
-
-    def _stands_under(self, water: PoreWater) -> bool:
-        surface = getattr(water, "free_surface", None)
-        if surface is None or self.water_table is None:
-            return False
-        return np.array_equal(self.water_table, surface) or np.array_equal(
-            self.water_table, as_polyline(surface, "free_surface")
-        )
-
-    def _check_water(self, water: PoreWater) -> None:
-        if not callable(getattr(water, "suction", None)):
-            raise InputError(
-                "must be slope.static_water(), or one of the `waters` that a solver's solve_slope gives, "
-                f"got {type(water).__name__}",
-                "water",
-            )
-        origin = getattr(water, "solved_for", self)
-        if origin is self:
-            return
-        for key in ("ground", "water_table"):
-            if key == "water_table" and self._stands_under(water):
-                continue
-            if not np.array_equal(getattr(origin, key), getattr(self, key)):
-                raise InputError(
-                    f"was solved for a slope with another {key}. Call solve_slope again with this one",
-                    "water",
-                )
 
     def plot(self, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
         """Draw the section to scale, shaded by suction if `water` is given."""

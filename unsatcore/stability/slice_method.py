@@ -22,7 +22,8 @@ from unsatcore.stability.search.family import Range, TrialSolver, families
 from unsatcore.stability.search.trials import thinned_trials
 from unsatcore.stability.slice_result import SliceResult
 from unsatcore.stability.slicing.admissibility import REASONS, UNDRIVEN, faults
-from unsatcore.stability.slicing.cutting import Mass, with_water
+from unsatcore.stability.slicing.cutting import Mass
+from unsatcore.stability.slicing.envelopes import solve_in_water
 from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.given import given_masses
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
@@ -57,7 +58,16 @@ class SliceMethod(StabilityMethod):
     equilibrium: ClassVar[str]
     """What `solve` balances: "moment" (about a centre, so it is given only circles), "force" or "both"."""
 
-    handles = StabilityMethod.handles | {"zones", "line_loads", "level_ground"}
+    handles = StabilityMethod.handles | {
+        "zones",
+        "line_loads",
+        "level_ground",
+        "curved_strength",
+        "strength",
+        "saturated_unit_weight",
+        "dry_unit_weight",
+        "phreatic_correction",
+    }
 
     search: str = option("circular", "noncircular", description="the shape of the surfaces searched")
     surface: Surface | None = attrs.field(
@@ -109,7 +119,7 @@ class SliceMethod(StabilityMethod):
 
     def analyse(self, slope: Slope, water: PoreWater) -> StabilityResult:
         with np.errstate(all="ignore"):
-            return self._analyse(self._prepare(slope), water, None)
+            return self._analyse(self._prepare(slope), slope.weigh(water), None)
 
     def analyse_series(self, slope: Slope, waters: Iterable[PoreWater]) -> Iterator[StabilityResult]:
         """Yield a result for each pore water. The whole section is searched each time, on grids that are cut once."""
@@ -118,7 +128,7 @@ class SliceMethod(StabilityMethod):
         lowest = None
         for water in waters:
             with np.errstate(all="ignore"):
-                result = self._analyse(prepared, water, lowest)
+                result = self._analyse(prepared, slope.weigh(water), lowest)
             yield result if lowest is None else attrs.evolve(result, details=_rounded(result.details))
             lowest = min(result.factor_of_safety, np.inf if lowest is None else lowest)
 
@@ -189,8 +199,7 @@ class SliceMethod(StabilityMethod):
 
     def _on_mass(self, mass: Mass, water: PoreWater) -> StabilityResult | str:
         """Return the result on one surface, or the reason why there is none."""
-        slices = with_water(mass.frame, mass.slices, water)
-        solution = self._solved(slices)
+        slices, solution = solve_in_water(mass.frame, mass.slices, water, self._solved, self.equilibrium)
         if code := faults(slices, solution, self.equilibrium)[0]:
             return REASONS[int(code)]
         if self.equilibrium != "moment" and solution.inclination is not None and solution.factor[0] > 0:

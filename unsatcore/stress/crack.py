@@ -38,14 +38,11 @@ def crack_in_column(column: Column, flux: float, poisson_ratio: float) -> float:
         reach = steady_layers(column, flux)[-1].height(OVEN_DRY)
         where = f"rises only {reach:.4g} m and " if len(column.layers) == 1 else ""
         raise InputError(f"evaporation of {flux:g} m/s {where}cannot reach the ground", "flux")
-    weights = [layer.soil.need("unit_weight", "the crack depth") * layer.thickness for layer in column.layers]
+    levels, overburden = _overburden(column, flux)
 
     def is_closed(depths: FloatArray) -> np.ndarray:
         stress = column.by_layer(_suction_stress, depths, steady_suction(column, depths, flux))
-        return np.asarray(
-            ratio * np.interp(depths, column.boundaries, np.cumsum([0, *weights]))
-            >= -(1 - 2 * ratio) * stress
-        )
+        return np.asarray(ratio * np.interp(depths, levels, overburden) >= -(1 - 2 * ratio) * stress)
 
     depths = column.thickness * np.append(0, np.geomspace(1e-9, 1, 8000))
     for _ in range(5):
@@ -53,6 +50,21 @@ def crack_in_column(column: Column, flux: float, poisson_ratio: float) -> float:
         first = int(np.argmax(closed)) if closed.any() else depths.size - 1
         depths = np.linspace(depths[max(first - 1, 0)], depths[first], 100)
     return float(depths[-1])
+
+
+def _overburden(column: Column, flux: float) -> tuple[FloatArray, FloatArray]:
+    """Return depths between which the weight of the soil above is linear, and that weight."""
+
+    def unit_weight(soil: Soil, suction: FloatArray) -> FloatArray:
+        if soil.dry_unit_weight is None:
+            soil.need("unit_weight", "the crack depth")
+        return np.asarray(soil.total_unit_weight(suction, column.unit_weight_of_water))
+
+    cells = 1000 if any(layer.soil.dry_unit_weight for layer in column.layers) else 1
+    depths = np.union1d(column.boundaries, column.boundaries[-1] * np.linspace(0, 1, cells + 1) ** 2)
+    middles = (depths[1:] + depths[:-1]) / 2
+    weights = column.by_layer(unit_weight, middles, steady_suction(column, middles, flux))
+    return depths, np.append(0, np.cumsum(weights * np.diff(depths)))
 
 
 def _suction_stress(soil: Soil, suction: FloatArray) -> FloatArray:

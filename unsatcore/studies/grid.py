@@ -21,7 +21,8 @@ from unsatcore.studies.study import refuse_too_many
 
 _RANGE_KEYS = ("from", "to", "step", "count")
 _LEAVES_FLOW_ALONE = re.compile(
-    r"stability|slope\.(kh|loads|crack|max_suction)|soils\..*\.(cohesion|unit_weight|\w*friction_angle)$"
+    r"stability|slope\.(kh|loads|crack|max_suction)"
+    r"|soils\..*\.(cohesion|\w*unit_weight|\w*friction_angle|strength(\.\w+)?)$"
 )
 
 

@@ -8,16 +8,13 @@ from unsatcore.base.display import unit_label
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.case import CASE_KEYS
+from unsatcore.case.kinds import KINDS
 from unsatcore.flow.conditions import Flux, Head
-from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.weather import Sky
 from unsatcore.section.parts import Crack
 from unsatcore.section.slope import SIMPLE_FORM, Slope
-from unsatcore.soil.hcf import HCF
 from unsatcore.soil.presets import preset
 from unsatcore.soil.soil import Soil
-from unsatcore.soil.swcc import SWCC
-from unsatcore.stability.method import StabilityMethod
 
 Steps: TypeAlias = tuple[str | int, ...]
 Changes: TypeAlias = Mapping[Steps, Any]
@@ -79,18 +76,13 @@ def value_at(table: Any, steps: Steps) -> Any:
 def unit_of(table: Mapping[str, Any], steps: Steps) -> str:
     """Return the unit of a bare number at this place, from the class that will read it, or nothing."""
     owners: list[type] = [Soil, Slope, Crack, Sky, Head, Flux]
-    for interface, place, key in (
-        (SWCC, "swcc", "model"),
-        (HCF, "hcf", "model"),
-        (FlowSolver, "flow", "solver"),
-        (StabilityMethod, "stability", "method"),
-    ):
+    for place, kind in KINDS.items():
         if (
-            place in steps[:-1]
+            {place, f"{place}s"} & set(steps[:-1])
             and isinstance(parent := value_at(table, steps[:-1]), Mapping)
-            and parent.get(key) in interface.available()
+            and parent.get(kind.name_key) in kind.interface.available()
         ):
-            owners = [interface.named(parent[key])]
+            owners = [kind.interface.named(parent[kind.name_key])]
     fields = [fields_of(owner)[name] for owner in owners if (name := str(steps[-1])) in fields_of(owner)]
     spec = spec_of(fields[0]) if fields else SIMPLE_FORM.get(str(steps[-1]))
     return unit_label(spec.unit).replace("deg", "°") if spec else ""

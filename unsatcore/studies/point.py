@@ -63,7 +63,8 @@ def _cohesion_ratio(slope: Slope) -> float | None:
     soil = slope.layers[0].soil
     if len(slope.soils) > 1 or not slope.height or soil.cohesion is None or soil.unit_weight is None:
         return None
-    return soil.cohesion / (soil.unit_weight * slope.height)
+    is_plain = soil.has_default_strength and not soil.has_varying_weight
+    return soil.cohesion / (soil.unit_weight * slope.height) if is_plain else None
 
 
 def _method_names(table: Any) -> list[str]:

@@ -34,7 +34,7 @@ class Richards(uc.FlowSolver):
     name = "richards"
     equation = "∂θ/∂t = ∂/∂z [k (∂h/∂z + 1)]"
     is_steady = False
-    handles = uc.FlowSolver.handles | {"zones", "level_ground"}
+    handles = uc.FlowSolver.handles | {"zones", "level_ground", "phreatic_correction"}
 
     tolerance: float = uc.parameter(
         at_least=1e-4,

@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from unsatcore.case.kinds import KINDS
 from unsatcore.cli import terminal
-from unsatcore.scaffold import KINDS, write_plugin
+from unsatcore.scaffold import write_plugin
 
 
 def new_plugin(

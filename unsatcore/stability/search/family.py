@@ -12,7 +12,8 @@ from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.stability.slicing.admissibility import LEANING, REASONS, UNDRIVEN, faults
-from unsatcore.stability.slicing.cutting import Mass, with_water
+from unsatcore.stability.slicing.cutting import Mass
+from unsatcore.stability.slicing.envelopes import solve_in_water
 from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
 
@@ -124,8 +125,7 @@ class TrialSolver:
         self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True, *, rough: bool
     ) -> FloatArray:
         """Return two rows: F of each admissible surface, and the estimate for each rejected one; else infinity."""
-        slices = with_water(frame, dry, self.water, rough=rough)
-        solution = self.solve(slices)
+        slices, solution = solve_in_water(frame, dry, self.water, self.solve, self.equilibrium, rough=rough)
         codes = np.where(valid, faults(slices, solution, self.equilibrium), UNDRIVEN)
         if slices.radius is None and solution.inclination is not None:
             # A bowl shears one way at its bends. Shear the other way would drive it, which a search would exploit.

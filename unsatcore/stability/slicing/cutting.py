@@ -164,8 +164,8 @@ def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, 
     )
 
 
-def with_water(frame: Frame, slices: Slices, water: PoreWater, *, rough: bool = False) -> Slices:
-    """Return slices with σs on their bases: the mean at three points, or if `rough` the value at the middle.
+def base_points(frame: Frame, slices: Slices, *, rough: bool) -> tuple[FloatArray, FloatArray]:
+    """Return where the water on each base is sampled (first axis): its middle, and unless `rough` two points more.
 
     With one point a search would hunt for surfaces whose middles just miss a wetting front.
     """
@@ -176,5 +176,10 @@ def with_water(frame: Frame, slices: Slices, water: PoreWater, *, rough: bool = 
             for middle, side in ((slices.x, slices.side_x), (slices.y, slices.side_y))
         )
     # A base that runs along a boundary belongs to the layer above it, whatever rounding does.
-    x, y = frame.to_section(x, y + frame.tolerance if frame.boundaries else y)
-    return attrs.evolve(slices, suction_stress=frame.slope.suction_stress(x, y, water).mean(axis=0))
+    return frame.to_section(x, y + frame.tolerance if frame.boundaries else y)
+
+
+def with_water(frame: Frame, slices: Slices, water: PoreWater, *, rough: bool = False) -> Slices:
+    """Return slices with the mean σs on their bases."""
+    stress = frame.slope.suction_stress(*base_points(frame, slices, rough=rough), water)
+    return attrs.evolve(slices, suction_stress=stress.mean(axis=0))

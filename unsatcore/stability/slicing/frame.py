@@ -8,6 +8,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.section.polyline import Side, line_level
 from unsatcore.section.slope import Slope
+from unsatcore.section.stresses import typical_envelope
 
 _SIDES: tuple[Side, Side] = ("left", "right")
 _MOST_CORNERS = 24
@@ -158,13 +159,18 @@ class Frame:
 
     @cached_property
     def soils(self) -> FloatArray:
-        """Unit weight, c′ and tan φ′ (first axis) of each stratum."""
-        soils = [self.slope.soils[index] for index in self.slope.strata.soil_index]
+        """Unit weight, c′ and tan φ′ (first axis) of each stratum. `solve_in_water` mends those that vary."""
+        slope = self.slope
         rows = [
-            (soil.need("unit_weight", "stability"), soil.need("cohesion", "strength"), soil.tan_friction)
-            for soil in soils
+            (weight, *typical_envelope(slope, soil))
+            for soil, weight in zip(slope.soils, slope.fixed_unit_weights, strict=True)
         ]
-        return np.array(rows).T.copy()
+        return np.array(rows)[slope.strata.soil_index].T.copy()
+
+    @cached_property
+    def has_default_strength(self) -> bool:
+        """Whether `soils` tells the whole strength of every soil that a surface may enter."""
+        return all(soil.has_default_strength or soil.is_impenetrable for soil in self.slope.soils)
 
 
 def _main_points(line: FloatArray, tolerance: float) -> list[int]:

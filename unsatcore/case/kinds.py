@@ -1,0 +1,47 @@
+"""The kinds of model that plugins offer. A new kind needs a row here, a hook, and its two templates."""
+
+import attrs
+
+from unsatcore.base.model import Model
+from unsatcore.flow.solver import FlowSolver
+from unsatcore.soil.hcf import HCF
+from unsatcore.soil.strength import Strength
+from unsatcore.soil.swcc import SWCC
+from unsatcore.stability.method import StabilityMethod
+
+
+@attrs.frozen
+class Kind:
+    """An interface, its heading in the catalogue, and how a case file uses it."""
+
+    interface: type[Model]
+    heading: str
+    name_key: str
+    """The key that names the model."""
+    example: str
+    """The lines of a case that use the model of the `new-plugin` template, which is called $name."""
+
+
+KINDS = {
+    "swcc": Kind(
+        SWCC,
+        "Retention curves (SWCC)",
+        "model",
+        '[soils.silt]\nswcc = { model = "$name", scale = 50, shape = 1.5 }',
+    ),
+    "hcf": Kind(
+        HCF,
+        "Conductivity functions (HCF)",
+        "model",
+        '[soils.silt]\nhcf = { model = "$name", entry = 2, alpha = 0.1 }',
+    ),
+    "strength": Kind(
+        Strength,
+        "Strength models",
+        "model",
+        '[soils.silt]\nstrength = { model = "$name", root_cohesion = 10, root_depth = 1 }',
+    ),
+    "flow": Kind(FlowSolver, "Flow solvers", "solver", '[flow]\nsolver = "$name"\ntop = { flux = -1e-8 }'),
+    "stability": Kind(StabilityMethod, "Stability methods", "method", '[[stability]]\nmethod = "$name"'),
+}
+"""By the word for `new-plugin --kind`. A case holds such models under that word or its plural."""
