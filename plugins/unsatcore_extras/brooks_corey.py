@@ -1,5 +1,7 @@
 """Brooks and Corey's power law."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -11,7 +13,21 @@ from unsatcore import FloatArray
 
 @attrs.frozen
 class BrooksCorey(uc.SWCC):
-    """Brooks & Corey (1964): saturated up to the entry suction ψb, and a power law beyond it."""
+    """Brooks & Corey (1964): saturated up to the entry suction ψb, and a power law beyond it.
+
+    Parameters
+    ----------
+    entry : float or str
+        The entry suction ψb, in kPa.
+    pore_size_index : float
+        The exponent λ.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("brooks_corey", entry=5, pore_size_index=0.5)
+    >>> round(curve.saturation(20), 3)
+    0.5
+    """
 
     name = "brooks_corey"
     equation = "Se = (ψ/ψb)^−λ for ψ > ψb, and 1 below"

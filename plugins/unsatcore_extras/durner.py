@@ -1,5 +1,7 @@
 """Durner's curve for a soil with two systems of pores."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Self
@@ -16,6 +18,21 @@ class Durner(uc.SWCC):
     """Durner (1994): the weighted sum of two van Genuchten curves, each with m = 1 − 1/n.
 
     The air-entry value is taken at the first inflection. A fit lists the mode of the larger α first.
+
+    Parameters
+    ----------
+    weight : float
+        The share w of the first mode.
+    alpha1, alpha2 : float or str
+        The inverse suction scale of each mode, in 1/kPa.
+    n1, n2 : float
+        The steepness of each mode, above 1.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("durner", weight=0.3, alpha1=1, n1=2, alpha2=0.01, n2=2)
+    >>> round(curve.saturation(20), 3)
+    0.701
     """
 
     name = "durner"

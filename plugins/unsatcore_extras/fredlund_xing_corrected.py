@@ -1,5 +1,7 @@
 """Fredlund and Xing's curve with the term that dries it out at 10⁶ kPa."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 
@@ -9,15 +11,29 @@ import numpy as np
 import unsatcore as uc
 from unsatcore import FloatArray
 
-DRY = 1e6
-"""kPa"""
-
 
 @attrs.frozen
 class FredlundXingCorrected(uc.SWCC):
     """Fredlund & Xing (1994) with the correction term C. The published form has θr = 0.
 
     C falls in proportion to ψ near saturation, so Mualem's and Burdine's integrals diverge for this curve.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction scale, in kPa.
+    n : float
+        The steepness.
+    m : float
+        The shape of the dry end.
+    residual_suction : float or str, optional
+        ψr of the correction term, in kPa.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("fredlund_xing_corrected", alpha=20, n=2, m=1)
+    >>> round(curve.saturation(20), 3)
+    0.76
     """
 
     name = "fredlund_xing_corrected"
@@ -27,7 +43,7 @@ class FredlundXingCorrected(uc.SWCC):
     n: float = uc.parameter(above=0, search=(0.05, 50), description="steepness")
     m: float = uc.parameter(above=0, search=(0.005, 100), description="shape of the dry end")
     residual_suction: float = uc.parameter(
-        unit="kPa", above=0, default=1500.0, search=(1, DRY), description="ψr of the correction term"
+        unit="kPa", above=0, default=1500.0, search=(1, uc.OVEN_DRY), description="ψr of the correction term"
     )
 
     def _uncorrected(self) -> uc.SWCC:
@@ -36,15 +52,15 @@ class FredlundXingCorrected(uc.SWCC):
 
     @property
     def _span(self) -> float:
-        return math.log1p(DRY / self.residual_suction)
+        return math.log1p(uc.OVEN_DRY / self.residual_suction)
 
     def _correction(self, suction: FloatArray) -> FloatArray:
         # Written as one logarithm, C keeps its digits as it nears zero.
-        remaining = np.log1p(np.maximum(DRY - suction, 0) / (self.residual_suction + suction))
+        remaining = np.log1p(np.maximum(uc.OVEN_DRY - suction, 0) / (self.residual_suction + suction))
         return np.minimum(remaining / self._span, 1)
 
     def _correction_slope(self, suction: FloatArray) -> FloatArray:
-        return np.where(suction <= DRY, -1 / (self._span * (self.residual_suction + suction)), 0)
+        return np.where(suction <= uc.OVEN_DRY, -1 / (self._span * (self.residual_suction + suction)), 0)
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
         return self._correction(suction) * self._uncorrected().saturation_formula(suction)

@@ -1,5 +1,7 @@
 """Gardner's two functions of suction alone, with their closed forms for steady flow."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -11,7 +13,19 @@ from unsatcore import FloatArray
 
 @attrs.frozen
 class Gardner(uc.HCF):
-    """Gardner (1958): conductivity falls exponentially with suction."""
+    """Gardner (1958): conductivity falls exponentially with suction.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The rate of fall, in 1/kPa.
+
+    Examples
+    --------
+    >>> hcf = uc.HCF.create("gardner", alpha=0.1)
+    >>> round(hcf.relative_conductivity(20), 4)
+    0.1353
+    """
 
     name = "gardner"
     equation = "kr = exp(−αψ)"
@@ -33,7 +47,21 @@ class Gardner(uc.HCF):
 
 @attrs.frozen
 class GardnerRational(uc.HCF):
-    """Gardner (1958): conductivity falls as a power of suction."""
+    """Gardner (1958): conductivity falls as a power of suction.
+
+    Parameters
+    ----------
+    a : float or str
+        The scale, in kPa^-exponent.
+    exponent : float
+        The power of the suction.
+
+    Examples
+    --------
+    >>> hcf = uc.HCF.create("gardner_rational", a=0.01, exponent=2)
+    >>> round(hcf.relative_conductivity(20), 4)
+    0.2
+    """
 
     name = "gardner_rational"
     equation = "kr = 1 / (1 + a ψ^exponent)"

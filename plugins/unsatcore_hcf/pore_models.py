@@ -1,5 +1,7 @@
 """Conductivity predicted from the retention curve."""
 
+from __future__ import annotations
+
 from typing import ClassVar
 
 import attrs
@@ -37,7 +39,20 @@ class _PoreModel(uc.HCF):
 
 @attrs.frozen
 class Mualem(_PoreModel):
-    """Mualem (1976). It needs a curve whose 1 − Se falls faster than ψ near saturation."""
+    """Mualem (1976). It needs a curve whose 1 − Se falls faster than ψ near saturation.
+
+    Parameters
+    ----------
+    tortuosity : float, optional
+        The exponent l.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mualem", alpha=0.05, n=2)
+    >>> hcf = uc.HCF.create("mualem")
+    >>> round(hcf.relative_conductivity(20, curve), 4)
+    0.0721
+    """
 
     name = "mualem"
     equation = "kr = Se^l [∫₀^Se dS/ψ / ∫₀¹ dS/ψ]²"
@@ -49,7 +64,20 @@ class Mualem(_PoreModel):
 
 @attrs.frozen
 class Burdine(_PoreModel):
-    """Burdine (1953). It needs a curve whose 1 − Se falls faster than ψ² near saturation."""
+    """Burdine (1953). It needs a curve whose 1 − Se falls faster than ψ² near saturation.
+
+    Parameters
+    ----------
+    tortuosity : float, optional
+        The exponent l.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("burdine", alpha=0.05, n=3)
+    >>> hcf = uc.HCF.create("burdine")
+    >>> round(hcf.relative_conductivity(20, curve), 4)
+    0.13
+    """
 
     name = "burdine"
     equation = "kr = Se^l ∫₀^Se dS/ψ² / ∫₀¹ dS/ψ²"
@@ -61,7 +89,20 @@ class Burdine(_PoreModel):
 
 @attrs.frozen
 class Power(uc.HCF):
-    """A power of the effective saturation. It works with every curve."""
+    """A power of the effective saturation. It works with every curve.
+
+    Parameters
+    ----------
+    exponent : float
+        The power of Se.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mualem", alpha=0.05, n=2)
+    >>> hcf = uc.HCF.create("power", exponent=4)
+    >>> round(hcf.relative_conductivity(20, curve), 4)
+    0.25
+    """
 
     name = "power"
     equation = "kr = Se^exponent"

@@ -1,5 +1,7 @@
 """The curves whose dry end falls exponentially with suction."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 
@@ -12,7 +14,19 @@ from unsatcore import FloatArray
 
 @attrs.frozen
 class McKeeBumbExponential(uc.SWCC):
-    """McKee & Bumb (1984): the exponential curve that linearises Richards' equation."""
+    """McKee & Bumb (1984): the exponential curve that linearises Richards' equation.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction scale, in kPa.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mckee_bumb_exponential", alpha=20)
+    >>> round(curve.saturation(20), 3)
+    0.368
+    """
 
     name = "mckee_bumb_exponential"
     equation = "Se = exp(−ψ/α)"
@@ -49,6 +63,19 @@ class McKeeBumbFermi(uc.SWCC):
 
     It tends to less than 1 as ψ → 0, so it jumps there. Its explicit air-entry value takes the tangent at
     ψ = α, which is not the inflection.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction at Se = ½, in kPa.
+    n : float or str
+        The width of the fall, in kPa.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mckee_bumb_fermi", alpha=20, n=5)
+    >>> round(curve.saturation(25), 3)
+    0.269
     """
 
     name = "mckee_bumb_fermi"
@@ -83,12 +110,12 @@ class McKeeBumbFermi(uc.SWCC):
         return 0.0
 
 
-def _shortfall(x: FloatArray) -> FloatArray:
+def _x_less_log1p(x: FloatArray) -> FloatArray:
     """Return x − ln(1 + x), by its series where the subtraction would cancel."""
     return np.where(x < 1e-3, x * x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x / 5))), x - np.log1p(x))
 
 
-class _GammaTail(uc.SWCC):
+class _ExponentialTail(uc.SWCC):
     """A curve of the shape Se = [(1 + x) e^−x]^p, with x = ψ/ψ₀."""
 
     __slots__ = ()
@@ -109,7 +136,7 @@ class _GammaTail(uc.SWCC):
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
         scale, power = self.shape()
-        return -np.expm1(-power * _shortfall(np.minimum(suction / scale, 1e300)))
+        return -np.expm1(-power * _x_less_log1p(np.minimum(suction / scale, 1e300)))
 
     def slope_formula(self, suction: FloatArray) -> FloatArray:
         scale, power = self.shape()
@@ -130,7 +157,7 @@ class _GammaTail(uc.SWCC):
         target = -np.log(saturation) / power
         x = target + np.sqrt(2 * target)
         for _ in range(6):
-            x -= (_shortfall(x) - target) * (1 + 1 / x)
+            x -= (_x_less_log1p(x) - target) * (1 + 1 / x)
         return np.asarray(scale * x)
 
     def air_entry_formula(self) -> float:
@@ -144,8 +171,20 @@ class _GammaTail(uc.SWCC):
 
 
 @attrs.frozen
-class Tani(_GammaTail):
-    """Tani (1982): a curve with a single parameter."""
+class Tani(_ExponentialTail):
+    """Tani (1982): a curve with a single parameter.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction of the steepest fall against ψ, in kPa.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("tani", alpha=20)
+    >>> round(curve.saturation(20), 3)
+    0.736
+    """
 
     name = "tani"
     equation = "Se = (1 + ψ/α) exp(−ψ/α)"
@@ -162,8 +201,22 @@ class Tani(_GammaTail):
 
 
 @attrs.frozen
-class Russo(_GammaTail):
-    """Russo (1988): a curve made to go with Gardner's exponential HCF."""
+class Russo(_ExponentialTail):
+    """Russo (1988): a curve made to go with Gardner's exponential HCF.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The inverse of the suction scale, in 1/kPa.
+    n : float
+        The shape, above −2.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("russo", alpha=0.1, n=2)
+    >>> round(curve.saturation(20), 3)
+    0.858
+    """
 
     name = "russo"
     equation = "Se = [(1 + αψ/2) exp(−αψ/2)]^(2/(n + 2))"

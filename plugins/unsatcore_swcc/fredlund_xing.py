@@ -1,5 +1,7 @@
 """Fredlund and Xing's curve, without its correction term."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -15,6 +17,21 @@ class FredlundXing(uc.SWCC):
     """Fredlund & Xing (1994), without the correction term.
 
     Its explicit air-entry value takes the tangent at ψ = α, which is not the inflection.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction scale, in kPa.
+    n : float
+        The steepness.
+    m : float
+        The shape of the dry end.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("fredlund_xing", alpha=20, n=2, m=1)
+    >>> round(curve.saturation(20), 3)
+    0.761
     """
 
     name = "fredlund_xing"

@@ -1,5 +1,7 @@
 """Kosugi's curve, from a lognormal distribution of pore sizes."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -9,7 +11,7 @@ import unsatcore as uc
 from unsatcore import FloatArray
 
 
-def _normal_share_below(score: FloatArray) -> FloatArray:
+def _normal_cdf(score: FloatArray) -> FloatArray:
     from scipy.special import ndtr
 
     return np.asarray(ndtr(score))
@@ -17,7 +19,21 @@ def _normal_share_below(score: FloatArray) -> FloatArray:
 
 @attrs.frozen
 class Kosugi(uc.SWCC):
-    """Kosugi (1996): lognormal pore sizes."""
+    """Kosugi (1996): lognormal pore sizes.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction at Se = ½, in kPa.
+    n : float
+        The standard deviation of ln ψ.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("kosugi", alpha=20, n=1)
+    >>> round(curve.saturation(40), 3)
+    0.244
+    """
 
     name = "kosugi"
     equation = "Se = ½ erfc[ln(ψ/α) / (√2 n)]"
@@ -30,10 +46,10 @@ class Kosugi(uc.SWCC):
         return (np.log(suction) - math.log(self.alpha)) / self.n
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
-        return _normal_share_below(-self._score(suction))
+        return _normal_cdf(-self._score(suction))
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
-        return _normal_share_below(self._score(suction))
+        return _normal_cdf(self._score(suction))
 
     def slope_formula(self, suction: FloatArray) -> FloatArray:
         return np.asarray(
@@ -58,4 +74,4 @@ class Kosugi(uc.SWCC):
         return math.inf
 
     def pore_integral_formula(self, suction: FloatArray, order: float) -> FloatArray:
-        return _normal_share_below(-self._score(suction) - order * self.n)
+        return _normal_cdf(-self._score(suction) - order * self.n)

@@ -3,6 +3,8 @@
 They are written in t = n ln(ψ/ψ₀), because (ψ/ψ₀)ⁿ itself overflows for steep curves.
 """
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 

@@ -1,5 +1,7 @@
 """Van Genuchten's curve, its two restricted forms, and the two older curves with m = 1."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -13,6 +15,25 @@ class VanGenuchten(Sigmoid):
     """van Genuchten (1980), with m free.
 
     Give at most one of m and the excess K over Mualem's or Burdine's m. With none, m = 1 − 1/n.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The inverse of the suction scale, in 1/kPa.
+    n : float
+        The steepness.
+    m : float, optional
+        The asymmetry.
+    mualem_excess : float, optional
+        K in m = K + 1 − 1/n.
+    burdine_excess : float, optional
+        K in m = K + 1 − 2/n.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("van_genuchten", alpha=0.05, n=2, m=0.25)
+    >>> round(curve.saturation(20), 3)
+    0.841
     """
 
     name = "van_genuchten"
@@ -48,7 +69,21 @@ class VanGenuchten(Sigmoid):
 
 @attrs.frozen
 class Mualem(Sigmoid):
-    """van Genuchten (1980) with m = 1 − 1/n, which gives Mualem's conductivity in closed form."""
+    """van Genuchten (1980) with m = 1 − 1/n, which gives Mualem's conductivity in closed form.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The inverse of the suction scale, in 1/kPa.
+    n : float
+        The steepness, above 1.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mualem", alpha=0.05, n=2)
+    >>> round(curve.saturation(20), 3)
+    0.707
+    """
 
     name = "mualem"
     equation = "Se = [1 + (αψ)^n]^−(1 − 1/n)"
@@ -62,7 +97,21 @@ class Mualem(Sigmoid):
 
 @attrs.frozen
 class Burdine(Sigmoid):
-    """van Genuchten (1980) with m = 1 − 2/n, which gives Burdine's conductivity in closed form."""
+    """van Genuchten (1980) with m = 1 − 2/n, which gives Burdine's conductivity in closed form.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The inverse of the suction scale, in 1/kPa.
+    n : float
+        The steepness, above 2.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("burdine", alpha=0.05, n=3)
+    >>> round(curve.saturation(20), 3)
+    0.794
+    """
 
     name = "burdine"
     equation = "Se = [1 + (αψ)^n]^−(1 − 2/n)"
@@ -76,7 +125,21 @@ class Burdine(Sigmoid):
 
 @attrs.frozen
 class Gardner(Sigmoid):
-    """Gardner (1958). The exponential curve that also bears his name is mckee_bumb_exponential."""
+    """Gardner (1958). The exponential curve that also bears his name is mckee_bumb_exponential.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The scale, in kPa^-n.
+    n : float
+        The steepness.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("gardner", alpha=0.01, n=2)
+    >>> round(curve.saturation(20), 3)
+    0.2
+    """
 
     name = "gardner"
     equation = "Se = 1 / (1 + α ψ^n)"
@@ -90,7 +153,21 @@ class Gardner(Sigmoid):
 
 @attrs.frozen
 class Brutsaert(Sigmoid):
-    """Brutsaert (1966): a logistic curve in ln ψ."""
+    """Brutsaert (1966): a logistic curve in ln ψ.
+
+    Parameters
+    ----------
+    alpha : float or str
+        The suction at Se = ½, in kPa.
+    n : float
+        The steepness.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("brutsaert", alpha=10, n=2)
+    >>> round(curve.saturation(20), 3)
+    0.2
+    """
 
     name = "brutsaert"
     equation = "Se = 1 / [1 + (ψ/α)^n]"

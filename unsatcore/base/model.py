@@ -1,5 +1,7 @@
 """What the interfaces share: a name, parameters, and creation by name."""
 
+from __future__ import annotations
+
 from abc import ABC
 from collections.abc import Callable
 from functools import lru_cache, wraps
@@ -33,7 +35,13 @@ class Model(ABC):
 
     @classmethod
     def named(cls, name: str) -> type[Self]:
-        """Return the registered class of this name."""
+        """Return the registered class of this name.
+
+        Parameters
+        ----------
+        name : str
+            A key of `available()`.
+        """
         known = installed().entries[cls.hook_name]
         if not isinstance(name, str) or name not in known:
             problems = "".join(f". Note that {problem}" for problem in installed().problems)
@@ -42,7 +50,15 @@ class Model(ABC):
 
     @classmethod
     def create(cls, name: str, /, **parameters: Any) -> Self:
-        """Build the model of this name. Parameters may be texts with units."""
+        """Build the model of this name.
+
+        Parameters
+        ----------
+        name : str
+            A key of `available()`.
+        **parameters
+            The model's own. A bare number is in kPa, m, s, kN/m³ or degrees, and a text may carry any unit.
+        """
         with lengths_read_as(METRES):
             return build(cls.named(name), parameters)
 

@@ -28,7 +28,13 @@ class PoreWater(Protocol):
     """
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:
-        """Return the suction in kPa at each point. It is negative below the water table."""
+        """Return the suction in kPa at each point. It is negative below the water table.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        """
 
 
 def stands_under(slope: Slope, water: PoreWater) -> bool:
@@ -94,7 +100,19 @@ class StaticWater:
 
 @attrs.frozen(eq=False)
 class ProfileWater:
-    """One profile of suction against height above the line `datum`, the same on every vertical."""
+    """One profile of suction against height above the line `datum`, the same on every vertical.
+
+    Parameters
+    ----------
+    datum : (n, 2) array
+        The line in m from which heights are measured, as a rule the water table.
+    profile : callable
+        Gives the suction in kPa at an array of heights in m, none negative.
+    unit_weight_of_water : float, optional
+        γw in kN/m³.
+    phreatic_correction : bool, optional
+        Whether the pressure below the datum is scaled by cos² of its slope.
+    """
 
     datum: FloatArray
     profile: Callable[[FloatArray], FloatArray]
@@ -102,7 +120,13 @@ class ProfileWater:
     phreatic_correction: bool = False
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:
-        """Return the profile's suction above the datum, and a hydrostatic one below it."""
+        """Return the profile's suction in kPa above the datum, and a hydrostatic one below it.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        """
         height = np.asarray(np.asarray(y) - line_level(self.datum, x))
         head = head_below(self.datum, x, height, self.phreatic_correction)
         return scalar_or_array(self.profile(np.maximum(height, 0)) - self.unit_weight_of_water * head)

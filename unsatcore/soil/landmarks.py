@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _LOG_SUCTIONS = np.arange(np.log(1e-10), np.log(1e12), 0.01)
 
 
-def _first_summit(values: FloatArray, least_drop: FloatArray | float) -> int | None:
+def _first_maximum(values: FloatArray, least_drop: FloatArray | float) -> int | None:
     """Return the index of the first maximum that is followed by a real fall, not by rounding noise."""
     fallen = np.flatnonzero(np.maximum.accumulate(values) - values > least_drop)
     return int(np.argmax(values[: fallen[0]])) if fallen.size else None
@@ -25,7 +25,7 @@ def steepest_tangent(curve: "SWCC") -> tuple[float, float, float]:
     """Return ψ, Se and dSe/d(ln ψ) at the first inflection of Se against ln ψ."""
     grid = _LOG_SUCTIONS
     drops = -np.diff(curve.saturation(np.exp(grid)))
-    index = _first_summit(drops, 1e-4 * drops.max() + 1e-14)
+    index = _first_maximum(drops, 1e-4 * drops.max() + 1e-14)
     if not index:
         raise InputError(
             f"{curve} has no inflection between 1e-10 and 1e12 kPa, so it has no air-entry value"
@@ -45,7 +45,7 @@ def peak_suction(curve: "SWCC") -> float | None:
     """Return the suction at the first peak of ψ Se, or None if it never turns back."""
     suction = np.exp(_LOG_SUCTIONS)
     stress = suction * curve.saturation(suction)
-    index = _first_summit(stress, 1e-11 * stress)
+    index = _first_maximum(stress, 1e-11 * stress)
     if not index:
         return None
     # The sign of the derivative places a flat peak far more closely than the values can.

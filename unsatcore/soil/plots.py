@@ -25,7 +25,7 @@ def _decades(wet: float, dry: float) -> FloatArray:
     return np.logspace(low, high, 400)
 
 
-def telling_suctions(curve: "SWCC") -> FloatArray:
+def draining_range(curve: "SWCC") -> FloatArray:
     """Return suctions that cover the part of a curve where it changes."""
     wet, dry = curve.suction([0.98, 0.03])
     return _decades(max(wet, curve.suction(0.5) * 1e-5) / 3, 2 * dry)
@@ -42,7 +42,7 @@ def draw_retention(
 ) -> "Axes":
     """Draw Se, or water content if `contents` gives θr and θs, against suction."""
     ax = axes_or_new(ax)
-    psi = telling_suctions(curve) if suction is None else np.asarray(suction)
+    psi = draining_range(curve) if suction is None else np.asarray(suction)
     driest, wettest = contents or (0.0, 1.0)
     ax.semilogx(
         psi, driest + (wettest - driest) * curve.saturation(psi), **{"label": as_text(curve.label), **style}
@@ -90,7 +90,7 @@ def draw_suction_stress(
     if against not in ("suction", "saturation"):
         raise InputError(unknown("choice", against, ("suction", "saturation")), "against")
     ax = axes_or_new(ax)
-    psi, peak = telling_suctions(curve), curve.peak_suction()
+    psi, peak = draining_range(curve), curve.peak_suction()
     if peak is None and against == "suction":
         # Without a peak the stress grows without end, and would dwarf the range that slopes see.
         psi = np.geomspace(psi[0], min(psi[-1], 1e3 * psi[0]), psi.size)

@@ -1,5 +1,7 @@
 """A catalogue of published soils to start from. The figures and their sources are in `presets.toml`."""
 
+from __future__ import annotations
+
 import copy
 import tomllib
 from functools import cache
@@ -18,14 +20,30 @@ from unsatcore.soil.swcc import SWCC
 
 @attrs.frozen
 class Preset:
-    """A published soil. `values` are keys of a case file's soil, and `source` says where they come from."""
+    """A published soil, as `preset` gives it.
+
+    Attributes
+    ----------
+    name : str
+        Its name in the catalogue.
+    source : str
+        Where its figures come from.
+    values : dict
+        The keys of a case file's soil, in kPa, m, s and degrees.
+    """
 
     name: str
     source: str
     values: dict[str, Any]
 
     def soil(self, **changes: Any) -> Soil:
-        """Return the soil, with any properties added or replaced."""
+        """Return the soil, with any properties added or replaced.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Soil`, such as `unit_weight` in kN/m³.
+        """
         values = dict(self.values)
         for key, interface in (("swcc", SWCC), ("hcf", HCF)):
             if key in values:
@@ -45,7 +63,13 @@ def _catalogue() -> dict[str, Any]:
 
 
 def presets() -> dict[str, Preset]:
-    """Return every soil of the catalogue, by name."""
+    """Return every soil of the catalogue, by name.
+
+    Examples
+    --------
+    >>> uc.presets()["sand"].values["theta_r"]
+    0.045
+    """
     return {name: preset(name) for name in _catalogue()["soils"]}
 
 

@@ -1,5 +1,7 @@
 """The interface of a soil-water characteristic curve."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -24,6 +26,14 @@ class SWCC(Model):
     A subclass writes `saturation_formula`. Every other method that ends in `_formula` has a numerical
     default, and may be overridden with a closed form. Formulas get a one-dimensional array of positive
     suctions; the methods without that ending take scalars, lists or arrays of any suction.
+
+    Examples
+    --------
+    >>> curve = uc.SWCC.create("mualem", alpha="0.05 1/kPa", n=2)
+    >>> curve.saturation([0, 20, "1 bar"]).round(3)
+    array([1.   , 0.707, 0.196])
+    >>> round(curve.suction_stress(20), 2)
+    -14.14
     """
 
     __slots__ = ()
@@ -36,26 +46,56 @@ class SWCC(Model):
 
     @abstractmethod
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
-        """Return Se."""
+        """Return Se.
+
+        Parameters
+        ----------
+        suction : array
+            Positive suctions in kPa, in one dimension.
+        """
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
-        """Return 1 − Se. An override keeps the digits that the subtraction loses near saturation."""
+        """Return 1 − Se. An override keeps the digits that the subtraction loses near saturation.
+
+        Parameters
+        ----------
+        suction : array
+            Positive suctions in kPa, in one dimension.
+        """
         return 1 - self.saturation_formula(suction)
 
     def slope_formula(self, suction: FloatArray) -> FloatArray:
-        """Return dSe/dψ."""
+        """Return dSe/dψ.
+
+        Parameters
+        ----------
+        suction : array
+            Positive suctions in kPa, in one dimension.
+        """
         step = 1e-5 * suction
         return (self.saturation_formula(suction + step) - self.saturation_formula(suction - step)) / (
             2 * step
         )
 
     def curvature_formula(self, suction: FloatArray) -> FloatArray:
-        """Return d²Se/dψ²."""
+        """Return d²Se/dψ².
+
+        Parameters
+        ----------
+        suction : array
+            Positive suctions in kPa, in one dimension.
+        """
         step = 5e-4 * suction
         return (self.slope_formula(suction + step) - self.slope_formula(suction - step)) / (2 * step)
 
     def suction_formula(self, saturation: FloatArray) -> FloatArray:
-        """Return ψ for saturations strictly between 0 and 1."""
+        """Return ψ in kPa for saturations strictly between 0 and 1.
+
+        Parameters
+        ----------
+        saturation : array
+            Se, in one dimension.
+        """
         return invert_falling(self.saturation, saturation)
 
     def air_entry_formula(self) -> float | None:
@@ -63,7 +103,15 @@ class SWCC(Model):
         return None
 
     def pore_integral_formula(self, suction: FloatArray, order: float) -> FloatArray:
-        """Return the ratio that `pore_integral` describes. It is called only where that converges."""
+        """Return the ratio that `pore_integral` describes. It is called only where that converges.
+
+        Parameters
+        ----------
+        suction : array
+            Positive suctions in kPa, in one dimension.
+        order : float
+            The power of 1/ψ in the integral.
+        """
         return integrate_pores(self, suction, order)
 
     def wet_exponent(self) -> float:
@@ -75,27 +123,57 @@ class SWCC(Model):
         return self
 
     def saturation(self, suction: ArrayLike) -> Numbers:
-        """Return the effective saturation Se, which is 1 at and below the water table."""
+        """Return the effective saturation Se, which is 1 at and below the water table.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        """
         psi = as_suctions(suction)
         values = above_water_table(self.saturation_formula, psi, 1.0)
         return scalar_or_array(checked_fraction(values, psi, self, "saturation"))
 
     def desaturation(self, suction: ArrayLike) -> Numbers:
-        """Return 1 − Se."""
+        """Return 1 − Se.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        """
         psi = as_suctions(suction)
         values = above_water_table(self.desaturation_formula, psi, 0.0)
         return scalar_or_array(checked_fraction(values, psi, self, "desaturation"))
 
     def slope(self, suction: ArrayLike) -> Numbers:
-        """Return dSe/dψ in 1/kPa."""
+        """Return dSe/dψ in 1/kPa.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        """
         return scalar_or_array(above_water_table(self.slope_formula, as_suctions(suction), 0.0))
 
     def curvature(self, suction: ArrayLike) -> Numbers:
-        """Return d²Se/dψ² in 1/kPa²."""
+        """Return d²Se/dψ² in 1/kPa².
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        """
         return scalar_or_array(above_water_table(self.curvature_formula, as_suctions(suction), 0.0))
 
     def suction(self, saturation: ArrayLike) -> Numbers:
-        """Return the suction in kPa at an effective saturation: 0 at Se = 1, and infinity at Se = 0."""
+        """Return the suction in kPa at an effective saturation: 0 at Se = 1, and infinity at Se = 0.
+
+        Parameters
+        ----------
+        saturation : array_like
+            Se, from 0 to 1.
+        """
         se = as_floats(saturation, "saturation")
         outside = ~((se >= 0) & (se <= 1))
         if outside.any():
@@ -108,7 +186,13 @@ class SWCC(Model):
         return scalar_or_array(values)
 
     def suction_stress(self, suction: ArrayLike) -> Numbers:
-        """Return σs = −ψ Se in kPa. Below the water table this is the pore pressure."""
+        """Return σs = −ψ Se in kPa. Below the water table this is the pore pressure.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        """
         psi = as_suctions(suction)
         return scalar_or_array(0.0 - psi * self.saturation(psi))
 
@@ -123,7 +207,10 @@ class SWCC(Model):
     def air_entry(self, *, explicit: bool = False) -> float:
         """Return the suction in kPa where the tangent at the inflection, against ln ψ, meets Se = 1.
 
-        With `explicit`, return the model's published formula, where it has one.
+        Parameters
+        ----------
+        explicit : bool, optional
+            Whether to use the model's published formula instead, where it has one.
         """
         formula = self.air_entry_formula() if explicit or self.air_entry_formula_is_exact else None
         if formula is not None:
@@ -132,7 +219,15 @@ class SWCC(Model):
         return suction * math.exp((1 - saturation) / log_slope)
 
     def pore_integral(self, suction: ArrayLike, order: float) -> Numbers:
-        """Return ∫₀^Se ψ^−order dS over its value at Se = 1: order 1 is Mualem's, and 2 is Burdine's."""
+        """Return ∫₀^Se ψ^−order dS over its value at Se = 1: order 1 is Mualem's, and 2 is Burdine's.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa. It is negative below the water table.
+        order : float
+            The power of 1/ψ in the integral.
+        """
         self.require_pore_integral(order)
         values = above_water_table(
             lambda psi: self.pore_integral_formula(psi, order), as_suctions(suction), 1.0
@@ -140,12 +235,28 @@ class SWCC(Model):
         return scalar_or_array(np.clip(values, 0, 1))
 
     def require_pore_integral(self, order: float) -> None:
-        """Raise unless the pore integral of this order converges."""
+        """Raise unless the pore integral of this order converges.
+
+        Parameters
+        ----------
+        order : float
+            The power of 1/ψ in the integral.
+        """
         if not self.wet_exponent() > order:
             raise InputError(
                 f"the pore integral of {self} diverges at saturation, where 1 − Se falls no faster than ψ^{order:g}"
             )
 
-    def plot(self, ax: "Axes | None" = None, *, tangent: bool = False, **style: Any) -> "Axes":
-        """Draw Se against suction, with the air-entry construction if `tangent`."""
+    def plot(self, ax: Axes | None = None, *, tangent: bool = False, **style: Any) -> Axes:
+        """Draw Se against suction.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        tangent : bool, optional
+            Whether to add the air-entry construction.
+        **style
+            Properties of the line, such as `color`.
+        """
         return plots.draw_retention(self, ax, tangent=tangent, **style)

@@ -1,5 +1,7 @@
 """The depth of a tension crack, where suction pulls harder than the overburden presses sideways."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
@@ -23,7 +25,33 @@ def crack_depth(
     *,
     unit_weight_of_water: float = UNIT_WEIGHT_OF_WATER,
 ) -> float:
-    """Return the first root of zc = (1 − 2μ)/(γμ) · |σs|, in m, with σs from steady flow at `flux` (m/s, upward)."""
+    """Return the depth to which suction cracks level ground: the first root of zc = (1 − 2μ)/(γμ) · |σs|.
+
+    Parameters
+    ----------
+    soil : Soil
+        It needs a retention curve and a unit weight, and under a flux its conductivity too.
+    water_table_depth : float or str
+        In m below the ground.
+    flux : float or str, optional
+        The steady flux in m/s, positive upward: rain is negative.
+    poisson_ratio : float, optional
+        μ, above 0 and at most 0.5.
+    unit_weight_of_water : float, optional
+        γw in kN/m³.
+
+    Returns
+    -------
+    float
+        The depth in m.
+
+    Examples
+    --------
+    Clay that stays saturated, 5 m above a water table at rest:
+    >>> clay = uc.Soil(swcc=uc.SWCC.create("brooks_corey", entry=100, pore_size_index=0.2), unit_weight=20)
+    >>> round(uc.crack_depth(clay, water_table_depth=5, poisson_ratio=0.25), 2)
+    2.48
+    """
     depth = ParameterSpec(unit="m", at_least=0).read(water_table_depth, "water_table_depth")
     column = Column([Layer(soil, max(depth, 1e-6))], unit_weight_of_water=unit_weight_of_water)
     return min(

@@ -1,5 +1,7 @@
 """Where each regime holds, as the flow ratio and a curve's parameters vary."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -24,8 +26,15 @@ if TYPE_CHECKING:
 class RegimeMap:
     """The regimes over flow ratios Q = q/ks from −1 to 1 and a grid of a curve's parameters.
 
-    `border` has one axis for each parameter. It is the Q that parts regime 3 from regime 2: zero where the curve
-    has no peak, and NaN where the parameters give no valid soil.
+    Attributes
+    ----------
+    parameters : mapping of str to array
+        The values of each parameter, in its own unit.
+    border : array
+        The Q that parts regime 3 from regime 2, with one axis for each parameter. It is zero where the curve
+        has no peak, and NaN where the parameters give no valid soil.
+    has_peak : array of bool
+        Whether the suction stress of each curve has a peak.
     """
 
     parameters: Mapping[str, FloatArray]
@@ -33,7 +42,13 @@ class RegimeMap:
     has_peak: np.ndarray = attrs.field(repr=False)
 
     def numbers(self, flow_ratio: ArrayLike) -> np.ndarray:
-        """Return the regime at each flow ratio (first axes) and grid point, or 0 where there is no valid soil."""
+        """Return the regime at each flow ratio (first axes) and grid point, or 0 where there is no valid soil.
+
+        Parameters
+        ----------
+        flow_ratio : array_like
+            Q, which is positive upward.
+        """
         ratio = as_finite(flow_ratio, "flow_ratio")[(..., *[None] * self.border.ndim)]
         under_rain = np.where(self.has_peak & (ratio > self.border), 2, 3)
         return np.where(
@@ -51,8 +66,14 @@ class RegimeMap:
             }
         return {number: float(area) for number, area in widths.items()}
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the regimes against Q and one parameter, or their borders in three dimensions for two."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the regimes against Q and one parameter, or their borders in three dimensions for two.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        """
         return plots.draw_regime_map(self, ax)
 
     def _repr_html_(self) -> str:
@@ -70,7 +91,26 @@ def _changed(curve: SWCC, changes: Mapping[str, float]) -> SWCC | None:
 
 
 def regime_map(soil: Soil, **parameters: ArrayLike) -> RegimeMap:
-    """Map the regimes over increasing values of one or two of the curve's parameters, as in `n=[...], m=[...]`."""
+    """Map the regimes of suction stress over the flow ratio and a curve's parameters.
+
+    Parameters
+    ----------
+    soil : Soil
+        It needs a retention curve and a conductivity function.
+    **parameters : array_like
+        Increasing values of one or two of the curve's parameters, in their own units.
+
+    Returns
+    -------
+    RegimeMap
+        It gives the regimes' numbers and areas, and draws them.
+
+    Examples
+    --------
+    >>> regimes = uc.regime_map(uc.preset("loam").soil(), n=[1.5, 3])
+    >>> regimes.numbers(flow_ratio=0.5).tolist()
+    [4, 1]
+    """
     grids = {name: as_finite(values, name) for name, values in parameters.items()}
     if len(grids) not in (1, 2) or any(
         g.ndim != 1 or g.size < 2 or (np.diff(g) <= 0).any() for g in grids.values()
@@ -97,7 +137,29 @@ def regime_area_ratios(
 ) -> dict[int, FloatArray]:
     """Return each regime's area at each value of a parameter, as a share of its area for the soil as it is.
 
-    `grid` is the map's own axis, as in `n=np.linspace(1.1, 8, 500)`. A regime that the soil lacks gives NaN.
+    Parameters
+    ----------
+    soil : Soil
+        It needs a retention curve and a conductivity function.
+    parameter : str
+        The parameter of the curve that is changed.
+    values : array_like
+        Its values, in its own unit.
+    **grid : array_like
+        The map's own axis, as for `regime_map`.
+
+    Returns
+    -------
+    dict of int to array
+        The shares, by the regime's number. A regime that the soil lacks gives NaN.
+
+    Examples
+    --------
+    Suction stress peaks where mn > 1, so halving m moves the edge of regime 4 from n = 2 to n = 4:
+    >>> curve = uc.SWCC.create("van_genuchten", alpha=0.1, n=2, m=0.5)
+    >>> soil = uc.Soil(swcc=curve, hcf=uc.HCF.create("gardner", alpha=0.1))
+    >>> uc.regime_area_ratios(soil, "m", [0.25], n=np.linspace(1.05, 5.05, 41))[4].round(1)
+    array([3.1])
     """
     curve, reference, areas = soil.need("swcc", "a regime map"), regime_map(soil, **grid).areas(), []
     for value in as_finite(values, parameter).ravel().tolist():
@@ -115,6 +177,20 @@ def critical_value(curve: SWCC, parameter: str, between: tuple[float, float] = (
     """Return the value of a parameter above which suction stress has a peak, so that regime 4 vanishes.
 
     For van Genuchten's curve at the least n of interest, and `"mualem_excess"`, this is the critical K.
+
+    Parameters
+    ----------
+    curve : SWCC
+        The curve whose other parameters are held.
+    parameter : str
+        The one that is varied.
+    between : pair of float, optional
+        A value that gives no peak and a higher one that does, in the parameter's own unit.
+
+    Examples
+    --------
+    >>> round(uc.critical_value(uc.SWCC.create("mualem", alpha=0.1, n=1.5), "n", between=(1.1, 5)), 2)
+    2.0
     """
 
     def peaks(value: float) -> bool:

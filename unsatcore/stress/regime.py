@@ -1,5 +1,7 @@
 """The four shapes that suction stress takes above a water table in steady flow (Roy & Chakraborty)."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -21,9 +23,20 @@ _SHAPES = {
 
 @attrs.frozen
 class Regime:
-    """The shape of |σs| against height. What a regime does not have is None.
+    """The shape of |σs| against height, as `regime` gives it. What a regime does not have is None.
 
-    `asymptote` is σs far above the water table under rain, and `limit_height` the height that evaporation reaches.
+    Attributes
+    ----------
+    number : int
+        1 peaks and falls away, 2 peaks and tends to a constant, 3 rises to a constant, and 4 never turns back.
+    peak_stress : float or None
+        σs at its peak, in kPa.
+    peak_height : float or None
+        The height of the peak above the water table, in m.
+    asymptote : float or None
+        σs far above the water table under rain, in kPa.
+    limit_height : float or None
+        The height in m that evaporation reaches.
     """
 
     number: int
@@ -44,7 +57,29 @@ class Regime:
 def regime(
     soil: Soil, flux: float | str = 0.0, *, unit_weight_of_water: float = UNIT_WEIGHT_OF_WATER
 ) -> Regime:
-    """Classify the steady profile of suction stress under a flux in m/s, positive upward."""
+    """Classify the steady profile of suction stress above a water table.
+
+    Parameters
+    ----------
+    soil : Soil
+        It needs a retention curve, and under a flux its conductivity too.
+    flux : float or str, optional
+        The steady flux in m/s, positive upward: rain is negative.
+    unit_weight_of_water : float, optional
+        γw in kN/m³.
+
+    Returns
+    -------
+    Regime
+        Its number, and its peak, asymptote and limit.
+
+    Examples
+    --------
+    >>> sand = uc.Soil(swcc=uc.SWCC.create("mckee_bumb_exponential", alpha=10))
+    >>> found = uc.regime(sand)
+    >>> found.number, round(found.peak_stress, 2), round(found.peak_height, 2)
+    (1, -3.68, 1.02)
+    """
     rate = ParameterSpec(unit="m/s").read(flux, "flux")
     curve = soil.need("swcc", "the regime")
     profile = steady_profile(soil, rate, 0.0, unit_weight_of_water)

@@ -1,5 +1,7 @@
 """The laws of a flow solver."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any
@@ -53,8 +55,18 @@ def check_flow_solver(
 ) -> None:
     """Raise an `AssertionError` unless the solver keeps every law, under each kind of top, bottom and start.
 
-    It is tried on each of `soils`, and on all in layers. It may refuse a trial with an `InputError`, but must
-    answer one in which water flows. `tolerance` is the relative error allowed, and `skip` names laws to leave out.
+    It may refuse a trial with an `InputError`, but must answer one in which water flows.
+
+    Parameters
+    ----------
+    solver : FlowSolver
+        An instance of the model.
+    soils : sequence of Soil, optional
+        It is tried on each, and on all in layers.
+    tolerance : float, optional
+        The relative error allowed.
+    skip : collection of str, optional
+        The names of laws to leave out.
     """
     check_declaration(solver, FlowSolver)
     laws, answered, refusals = unskipped(_LAWS, skip), [], []

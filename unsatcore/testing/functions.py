@@ -18,7 +18,7 @@ ROUNDING = 1e-9
 _STEP = 3e-4
 
 
-def telling_suctions(function: Function) -> FloatArray:
+def draining_range(function: Function) -> FloatArray:
     """Return suctions over the whole range, with more where the function falls, however steeply."""
     falling = invert_falling(function, LEVELS)
     return np.union1d(SUCTIONS, falling[(falling > SUCTIONS[0]) & (falling < OVEN_DRY)])
@@ -58,7 +58,7 @@ def require_pointwise(function: Function, symbol: str) -> None:
 
 def require_falling(function: Function, symbol: str) -> None:
     """Require a function never to rise with suction."""
-    suction = telling_suctions(function)
+    suction = draining_range(function)
     values = function(suction)
     require_all(
         values <= np.minimum.accumulate(values) + ROUNDING,

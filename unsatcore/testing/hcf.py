@@ -1,5 +1,7 @@
 """The laws of a conductivity function."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
 
 import attrs
@@ -27,8 +29,19 @@ class _Pair:
 def check_hcf(hcf: HCF, *, curves: Sequence[SWCC] = CURVES, skip: Collection[str] = ()) -> None:
     """Raise an `AssertionError` unless the function keeps every law from 0 to 10⁶ kPa, with each curve.
 
-    The default `curves` are a smooth, a kinked and an exponential one. `check_curve` may refuse some, but not
-    all. `skip` names laws to leave out.
+    Parameters
+    ----------
+    hcf : HCF
+        An instance of the model.
+    curves : sequence of SWCC, optional
+        By default a smooth, a kinked and an exponential one. `check_curve` may refuse some, but not all.
+    skip : collection of str, optional
+        The names of laws to leave out.
+
+    Examples
+    --------
+    >>> from unsatcore.testing import check_hcf
+    >>> check_hcf(uc.HCF.create("gardner", alpha=0.1))
     """
     check_declaration(hcf, HCF)
     with upholding(hcf, "answer"):
@@ -88,7 +101,7 @@ def _inverse(pair: _Pair) -> None:
 
 def _steady_rise(pair: _Pair) -> None:
     """The rise between close suctions is held against Simpson's rule, on each side of kr = −Q."""
-    suction = functions.telling_suctions(pair.conductivity)
+    suction = functions.draining_range(pair.conductivity)
     suction = suction[(pair.conductivity(suction) > 1e-4) & (suction > 1e-3)][::10]
     for ratio in (-1.5, -0.3, -0.01, 0.01, 0.5):
         for start in suction.tolist():

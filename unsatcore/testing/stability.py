@@ -1,5 +1,7 @@
 """The laws of a stability method."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Sequence
 
 import attrs
@@ -53,8 +55,18 @@ def check_stability_method(
 ) -> None:
     """Raise an `AssertionError` unless the method keeps every law, on a slope and on changed copies of it.
 
-    The default `slope` is the first that the method takes of six dry faces. It may refuse any changed copy with an
-    `InputError`. `tolerance` is the relative error allowed in F, and `skip` names laws to leave out.
+    It may refuse any changed copy with an `InputError`.
+
+    Parameters
+    ----------
+    method : StabilityMethod
+        An instance of the model.
+    slope : Slope, optional
+        By default, the first of six dry faces that the method takes.
+    tolerance : float, optional
+        The relative error allowed in F.
+    skip : collection of str, optional
+        The names of laws to leave out.
     """
     check_declaration(method, StabilityMethod)
     with upholding(method, "answer"):

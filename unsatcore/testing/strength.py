@@ -31,6 +31,11 @@ def check_strength(strength: Strength, *, soil: Soil = SMOOTH_SOIL, skip: Collec
         The soil that is given the model. The default has a retention curve, water contents, c′ and φ′.
     skip : collection of str, optional
         The names of laws to leave out.
+
+    Examples
+    --------
+    >>> from unsatcore.testing import check_strength
+    >>> check_strength(uc.Strength.create("power", a=2, b=0.7))
     """
     check_declaration(strength, Strength)
     with upholding(strength, "answer"):

@@ -1,5 +1,7 @@
 """The laws of a retention curve."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection
 from contextlib import suppress
@@ -13,14 +15,26 @@ from unsatcore.soil.evaluation import invert_falling
 from unsatcore.soil.pore_integral import integrate_pores
 from unsatcore.soil.swcc import SWCC
 from unsatcore.testing import functions
-from unsatcore.testing.functions import ROUNDING, SUCTIONS, differences, telling_suctions
+from unsatcore.testing.functions import ROUNDING, SUCTIONS, differences, draining_range
 from unsatcore.testing.laws import check_declaration, hold_to, require, require_all
 
 
 def check_swcc(curve: SWCC, *, skip: Collection[str] = ()) -> None:
     """Raise an `AssertionError` unless the curve keeps every law from 0 to 10⁶ kPa. Kinks and jumps are allowed.
 
-    Each closed form that it overrides is held against its `saturation_formula`. `skip` names laws to leave out.
+    Each closed form that it overrides is held against its `saturation_formula`.
+
+    Parameters
+    ----------
+    curve : SWCC
+        An instance of the model.
+    skip : collection of str, optional
+        The names of laws to leave out.
+
+    Examples
+    --------
+    >>> from unsatcore.testing import check_swcc
+    >>> check_swcc(uc.SWCC.create("tani", alpha=10))
     """
     check_declaration(curve, SWCC)
     hold_to(_LAWS, curve, curve, skip)
@@ -52,21 +66,21 @@ def _finite(curve: SWCC) -> None:
 
 
 def _desaturation(curve: SWCC) -> None:
-    suction = telling_suctions(curve.saturation)
+    suction = draining_range(curve.saturation)
     given, expected = curve.desaturation(suction), 1 - curve.saturation(suction)
     breach = "it gives {:.9g} at ψ = {:.6g} kPa, where 1 − Se is {:.9g}"
     require_all(np.abs(given - expected) <= ROUNDING, breach, given, suction, expected)
 
 
 def _slope(curve: SWCC) -> None:
-    suction = telling_suctions(curve.saturation)
+    suction = draining_range(curve.saturation)
     given, (expected, error) = curve.slope(suction), differences(curve.saturation, suction)
     breach = "dSe/dψ = {:.6g} at ψ = {:.6g} kPa, but differences of Se give {:.6g}"
     require_all(np.abs(given - expected) <= error + ROUNDING / suction, breach, given, suction, expected)
 
 
 def _curvature(curve: SWCC) -> None:
-    suction = telling_suctions(curve.saturation)
+    suction = draining_range(curve.saturation)
     given, (expected, error) = curve.curvature(suction), differences(curve.slope, suction)
     is_rough = np.isinf(differences(curve.saturation, suction)[1])
     agrees = np.abs(given - expected) <= error + 1e-6 / suction**2
@@ -126,7 +140,7 @@ def _wet_exponent(curve: SWCC) -> None:
 
 
 def _pore_integral(curve: SWCC) -> None:
-    suction = telling_suctions(curve.saturation)
+    suction = draining_range(curve.saturation)
     for order in (order for order in (1, 2) if curve.wet_exponent() > order):
         # Quadrature refuses a few curves, and there is then nothing to compare with.
         with suppress(InputError), np.errstate(all="ignore"):
@@ -136,7 +150,7 @@ def _pore_integral(curve: SWCC) -> None:
 
 
 def _standard_form(curve: SWCC) -> None:
-    suction = telling_suctions(curve.saturation)
+    suction = draining_range(curve.saturation)
     given, expected = curve.standard_form().saturation(suction), curve.saturation(suction)
     breach = "that form has Se = {:.6g} at ψ = {:.6g} kPa, and the curve itself {:.6g}"
     require_all(np.abs(given - expected) <= 1e-6, breach, given, suction, expected)
