@@ -47,3 +47,21 @@ def register():
     yield add
     for model in {model.name: model for model in added}.values():
         uc.unregister(model)
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """A set of files that can be read but not written, moved or replaced, as when Excel has them open."""
+    held, replace, open_path = set(), os.replace, Path.open
+
+    def refuse(*paths):
+        if held & {Path(path).absolute() for path in paths}:
+            raise PermissionError(13, "Permission denied")
+
+    def open_unless_held(path, mode="r", *others, **options):
+        refuse(*[path] * (mode not in ("r", "rb")))
+        return open_path(path, mode, *others, **options)
+
+    monkeypatch.setattr(os, "replace", lambda *paths: refuse(*paths) or replace(*paths))
+    monkeypatch.setattr(Path, "open", open_unless_held)
+    return held

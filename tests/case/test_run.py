@@ -196,7 +196,7 @@ def test_outputs_are_whole_or_untouched(tmp_path, command, monkeypatch):
     assert (status, "No space left" in complaint) == (2, True)
     assert {file.name: file.read_bytes() for file in out.iterdir()} == before
     command("run", write_case(tmp_path, case(stability=None)))
-    assert sorted(file.name for file in out.iterdir()) == ["profiles.csv", "report.html", "results.json"]
+    assert sorted(file.name for file in out.glob("[!.]*")) == ["profiles.csv", "report.html", "results.json"]
 
 
 def test_check_draws_the_section_without_solving(tmp_path, command):

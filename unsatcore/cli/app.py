@@ -11,8 +11,10 @@ from typing import Annotated
 import typer
 
 from unsatcore.base.errors import ConvergenceError, PluginWarning, UnsatError
+from unsatcore.base.interrupts import STOPPED, clean_interrupts
 from unsatcore.base.version import version
 from unsatcore.cli import commands
+from unsatcore.cli.plain_text import SPELL_OUT
 from unsatcore.cli.terminal import complain
 
 BAD_INPUT, NO_CONVERGENCE = 2, 3
@@ -50,13 +52,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # Many consoles cannot show Greek letters, and that must not stop a run.
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
     try:
-        with warnings.catch_warnings():
+        with clean_interrupts(), warnings.catch_warnings():
             # Commands report these among their own warnings.
             warnings.simplefilter("ignore", PluginWarning)
             application()(args=arguments, prog_name="unsatcore")
+    except KeyboardInterrupt:
+        complain("Stopped.")
+        sys.exit(STOPPED)
     except UnsatError as error:
         complain(f"Error: {error}")
         sys.exit(NO_CONVERGENCE if isinstance(error, ConvergenceError) else BAD_INPUT)

@@ -1,6 +1,8 @@
 """What the commands of the three studies share."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +10,7 @@ import typer
 
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.cli import terminal
+from unsatcore.files.writing.manifest import JOURNAL
 from unsatcore.report.studies import StudyResult, summary_rows, write_study
 from unsatcore.studies.threshold import Thresholds
 
@@ -22,20 +25,20 @@ SchedulerOption = Annotated[
 def run_study(
     study: Callable[..., StudyResult], folder: Path, as_json: bool, axes: Sequence[str] = (), **where: Any
 ) -> None:
-    """Run or resume a study in a folder, write its report, and print a short table or the JSON."""
-    try:
-        with terminal.progress_bars():
-            result = study(out=folder, **where)
-    except KeyboardInterrupt:
-        terminal.complain(f"The finished rows are in {folder}. Run the same command to go on from there.")
-        raise
-    written = write_study(result, folder, axes=axes)
-    terminal.show_warnings(result.warnings)
-    if as_json:
-        terminal.show_json(result.to_dict())
-    else:
-        terminal.show_table(*summary_rows(result))
-        terminal.say("\n".join(["", *result.verdicts, ""]) if isinstance(result, Thresholds) else "")
+    """Run or resume a study in a folder, print a short table or the JSON, and write its report."""
+    with terminal.output_folder(folder) as held:
+        try:
+            with terminal.progress_bars(), _dask_silenced() if where["scheduler"] else nullcontext():
+                result = study(out=held, **where)
+        except KeyboardInterrupt:
+            if (folder / JOURNAL).exists():
+                terminal.complain(
+                    f"The finished rows are in {folder}. Run the same command to go on from there."
+                )
+            raise
+        _show(result, as_json)
+        written = write_study(result, held, axes=axes)
+    if not as_json:
         terminal.say(
             f"Table:  {written['results.csv'].resolve()}\nReport: {written['report.html'].resolve()}"
         )
@@ -46,3 +49,23 @@ def run_study(
             f"no point of the study gave an answer. The first failed with: {first}",
             source=result.study.source.label,
         )
+
+
+def _show(result: StudyResult, as_json: bool) -> None:
+    terminal.show_warnings(result.warnings)
+    if as_json:
+        terminal.show_json(result.to_dict())
+    else:
+        terminal.show_table(*summary_rows(result))
+        terminal.say("\n".join(["", *result.verdicts, ""]) if isinstance(result, Thresholds) else "")
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Keep Dask from logging a traceback for each connection that it loses. Our own error says what matters."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)

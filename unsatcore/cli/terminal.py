@@ -5,14 +5,16 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
 from unsatcore.base.display import sentence
 from unsatcore.base.progress import watch_progress
 from unsatcore.case.case import Case
-from unsatcore.files.writing.output import json_text
+from unsatcore.cli.plain_text import spelled_out
+from unsatcore.files.writing.folder import OutputFolder, claim_folder
+from unsatcore.files.writing.formats import json_text
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)
@@ -28,8 +30,9 @@ OutOption = Annotated[
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def _printable(text: str) -> str:
-    return _CONTROL_CHARACTERS.sub("?", text)
+def _printable(text: str, stream: TextIO | None = None) -> str:
+    encoding = getattr(stream or sys.stdout, "encoding", None) or "utf-8"
+    return spelled_out(_CONTROL_CHARACTERS.sub("?", text), encoding)
 
 
 def say(text: str = "") -> None:
@@ -39,7 +42,7 @@ def say(text: str = "") -> None:
 
 def complain(text: str) -> None:
     """Print a line that is not part of the answer."""
-    print(_printable(text), file=sys.stderr)
+    print(_printable(text, sys.stderr), file=sys.stderr)
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
@@ -85,6 +88,16 @@ def show_what_was_read(case: Case) -> None:
 def results_folder(out: Path | None, source: Path, suffix: str = "results") -> Path:
     """Return the folder that was asked for, or one named after the input and beside it."""
     return out or source.with_name(f"{source.stem}-{suffix}")
+
+
+@contextmanager
+def output_folder(path: Path) -> Iterator[OutputFolder]:
+    """Hold a folder for the length of a command, and say at the end what was found in the way."""
+    with claim_folder(path) as folder:
+        try:
+            yield folder
+        finally:
+            show_warnings(folder.warnings)
 
 
 @contextmanager

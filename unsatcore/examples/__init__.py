@@ -6,7 +6,7 @@ from importlib import resources
 from pathlib import Path
 
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.files.writing.output import write_outputs
+from unsatcore.files.writing.output import write_for_user
 
 DEFAULT = "storm"
 
@@ -34,5 +34,5 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> tuple[Path, list[
         if file == case or f'"{file}"'.encode() in bundled[case]
     }
     present = [place / file for file in wanted if (place / file).is_file()]
-    write_outputs(place, {file: content for file, content in wanted.items() if place / file not in present})
+    write_for_user(place, wanted)
     return place / case, [path for path in present if path.read_bytes() != wanted[path.name]]

@@ -28,9 +28,8 @@ def write_results(result: Result, folder: str | os.PathLike[str]) -> dict[str, P
         if name in (*RESULT_FILES, *files) or not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(f"a result offers a file named {name!r}, which is taken or is no plain name")
         files[name] = content
-    files["report.html"] = case_page(result).html()
-    outdated = (*RESULT_FILES, "slices.csv") if (Path(folder) / "results.json").exists() else ()
-    return write_outputs(Path(folder), files, inputs=result.case.input_files, outdated=outdated)
+    files["report.html"] = lambda: case_page(result).html()
+    return write_outputs(folder, files, inputs=result.case.input_files)
 
 
 def _time_columns(result: Result) -> list[str]:

@@ -1,8 +1,6 @@
 """The blocks that every report is made of, and their rendering as one HTML file."""
 
 import base64
-import io
-import warnings
 from collections.abc import Callable, Sequence
 from importlib import resources
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,7 +12,7 @@ from unsatcore.base.blocks import Table as Table
 from unsatcore.base.errors import InputError
 from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.version import version
-from unsatcore.plots.style import STYLE
+from unsatcore.plots.png import render_png
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,14 +83,4 @@ def _drawn(block: Block) -> Block:
 
 def picture(draw: Callable[["Figure"], Any], caption: str, size: tuple[float, float] = (8.4, 3.8)) -> Picture:
     """Let `draw` fill a new figure, of `size` inches, in the common style."""
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        # A name in a script that the font lacks still stands in the report's text.
-        warnings.filterwarnings("ignore", message="Glyph .* missing")
-        figure = Figure(figsize=size)
-        draw(figure)
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=150, bbox_inches="tight", metadata={"Software": None})
-    return Picture(buffer.getvalue(), caption)
+    return Picture(render_png(draw, size), caption)

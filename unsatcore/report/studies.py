@@ -1,7 +1,7 @@
 """The reports and the files of the three studies."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -10,7 +10,10 @@ import numpy as np
 
 from unsatcore.base.arrays import plain
 from unsatcore.base.display import time_label
-from unsatcore.files.writing.output import csv_lines, json_text, write_outputs
+from unsatcore.files.writing.folder import claim_folder, writing_in
+from unsatcore.files.writing.formats import csv_lines, json_text
+from unsatcore.files.writing.manifest import JOURNAL
+from unsatcore.files.writing.output import Content, write_outputs
 from unsatcore.report.page import Block, Code, Page, Section, Table, picture
 from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes
@@ -30,16 +33,20 @@ def write_study(
     result: StudyResult, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
 ) -> dict[str, Path]:
     """Write a study's results.csv, results.json and report.html. `axes` are those of a sweep's charts."""
+    with claim_folder(folder) as held, writing_in(held.path):
+        files: dict[str, Content | Callable[[], Content]] = {
+            "results.csv": csv_lines(result.header, result.table()),
+            "results.json": json_text(result.to_dict()),
+            "report.html": lambda: _page(result, axes).html(),
+        }
+        keep = [JOURNAL] if result.study.is_stored_in(held) else []
+        return write_outputs(held, files, inputs=result.study.input_files, keep=keep)
+
+
+def _page(result: StudyResult, axes: Sequence[str]) -> Page:
     if isinstance(result, Sweep):
-        page = _sweep_page(result, axes)
-    else:
-        page = _reliability_page(result) if isinstance(result, Reliability) else _threshold_page(result)
-    files = {
-        "results.csv": csv_lines(result.header, result.table()),
-        "results.json": json_text(result.to_dict()),
-        "report.html": page.html(),
-    }
-    return write_outputs(Path(folder), files, inputs=result.study.input_files)
+        return _sweep_page(result, axes)
+    return _reliability_page(result) if isinstance(result, Reliability) else _threshold_page(result)
 
 
 def _number(value: float | None, style: str = ".3f") -> str:

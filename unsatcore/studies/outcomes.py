@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.studies.point import Record
+from unsatcore.studies.point import Record, run_point
+from unsatcore.studies.running.job import Calculation
 
 _MOST_WARNINGS = 30
 _FIELDS = ("point", "slot", "method", "time", "factor", "number", "error")
@@ -23,6 +24,22 @@ def record_rows(record: Record) -> Iterator[tuple[int, str, float, float, str]]:
         else:
             for time, factor in zip(outcome["times"], outcome["factors"], strict=True):
                 yield slot, outcome["method"], time, factor, ""
+
+
+def _has_failed(record: Record) -> bool:
+    return any("error" in outcome for outcome in record["methods"])
+
+
+def _figures(record: Record) -> dict[str, float]:
+    """Name each F. A method that runs at the worst time only may find another where two are level."""
+    return {
+        f"F by {outcome['method']}" + f" at output {number}" * (len(outcome["factors"]) > 1): factor
+        for outcome in record["methods"]
+        for number, factor in enumerate(outcome["factors"], 1)
+    }
+
+
+FACTORS_OF_SAFETY = Calculation(run_point, _has_failed, _figures, tolerance=1e-3)
 
 
 @attrs.define

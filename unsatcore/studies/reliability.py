@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from datetime import datetime
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -17,13 +16,14 @@ from unsatcore.case.case import build_case
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.weather import Weather
 from unsatcore.studies import reliability_plots
-from unsatcore.studies.outcomes import Outcomes, record_rows
-from unsatcore.studies.point import Record, run_point
+from unsatcore.studies.outcomes import FACTORS_OF_SAFETY, Outcomes, record_rows
+from unsatcore.studies.point import Record
 from unsatcore.studies.probability import sensitivities, summarise
-from unsatcore.studies.study import Folder, Output, Study
+from unsatcore.studies.running.store import TableLayout
+from unsatcore.studies.running.workers import Workers
+from unsatcore.studies.study import Folder, Plan, Study
 from unsatcore.studies.sweep import ROW_COLUMNS
 from unsatcore.studies.uncertainty import Samples, draw_samples
-from unsatcore.studies.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -159,8 +159,16 @@ def reliability(
         return [[index, *samples.at(index), *rest] for _, *rest in record_rows(record)]
 
     outcomes = Outcomes(samples.count)
-    output = None if out is None else Output(Path(out), ["sample", *samples.inputs, *ROW_COLUMNS], rows)
-    warnings = study.run(run_point, range(samples.count), samples.changes, outcomes.add, where, output)
+    unfinished = Reliability(study, samples, outcomes, ())
+    plan = Plan(
+        calculation=FACTORS_OF_SAFETY,
+        order=range(samples.count),
+        inputs=samples.changes,
+        take=outcomes.add,
+        layout=TableLayout(unfinished.header, rows),
+        table=unfinished.table,
+    )
+    warnings = study.run(plan, where, out)
     if outcomes.failed:
         warnings.append(
             f"{outcomes.failed} of {samples.count} samples were unphysical or gave no answer. The probability is "
@@ -172,7 +180,4 @@ def reliability(
         label for label, method in zip(base.labels, base.methods, strict=True) if method.comparison_only
     )
     merged = dict.fromkeys([*warnings, *base.warnings, *outcomes.warnings("samples")])
-    result = Reliability(study, samples, outcomes, tuple(merged), start, minor)
-    if output:
-        output.finish(result.table())
-    return result
+    return Reliability(study, samples, outcomes, tuple(merged), start, minor)

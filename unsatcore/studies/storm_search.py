@@ -12,6 +12,7 @@ from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseSource
 from unsatcore.studies.paths import Changes
 from unsatcore.studies.point import Record, run_point
+from unsatcore.studies.running.job import Calculation
 
 REACHED, NEVER, WITHOUT_RAIN, FAILED = "threshold", "no rain is enough", "fails without rain", "error"
 
@@ -147,3 +148,13 @@ def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record
         "warnings": trial.warnings
         + (["F leaps past the target at a threshold, so it ends well below it."] if leaps else []),
     }
+
+
+def _figures(record: Record) -> dict[str, float]:
+    if record["status"] == REACHED:
+        return {f"the threshold in mm/h by {record['method']}": record["intensity"] * 3.6e6}
+    return {f"F by {record['method']} ({record['status']})": record["factor_of_safety"]}
+
+
+# Two searches may each be half a percent from the same threshold.
+LEAST_RAIN = Calculation(find_threshold, lambda record: record["status"] == FAILED, _figures, tolerance=0.01)

@@ -1,8 +1,8 @@
 """What the three studies share: their limits, and running points with a journal."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,16 +15,37 @@ from unsatcore.base.tables import as_table
 from unsatcore.case.case import STUDY_KEYS, build_case
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseLike, CaseSource, load_source
-from unsatcore.files.writing.output import csv_lines, refuse_overwriting, write_outputs
-from unsatcore.studies.journal import STUDY_FILES, Journal, fingerprint, named_files
+from unsatcore.files.writing.folder import OutputFolder, claim_folder, writing_in
+from unsatcore.files.writing.output import refuse_overwriting
 from unsatcore.studies.paths import Changes, Steps, changed
 from unsatcore.studies.point import Record
-from unsatcore.studies.workers import Job, Workers
+from unsatcore.studies.running.identity import Identity, PinnedSource, data_digests, named_files
+from unsatcore.studies.running.job import Batch, Calculation, Job
+from unsatcore.studies.running.journal import Journal
+from unsatcore.studies.running.software import software_for
+from unsatcore.studies.running.store import STUDY_FILES, Store, TableLayout
+from unsatcore.studies.running.workers import Workers
 
 Folder: TypeAlias = str | os.PathLike[str]
 
 MOST_POINTS = 1_000_000
 MOST_ROWS = 20_000_000
+
+
+@attrs.frozen(kw_only=True)
+class Plan:
+    """The points of a study, and what is done with them.
+
+    `inputs` gives what the calculation needs at a point, `take` receives its record, and `table` gives every row
+    of results.csv once all are taken.
+    """
+
+    calculation: Calculation
+    order: range | np.ndarray
+    inputs: Callable[[int], Any]
+    take: Callable[[int, Record], None]
+    layout: TableLayout
+    table: Callable[[], Iterable[Sequence[object]]]
 
 
 @attrs.frozen(eq=False)
@@ -34,6 +55,7 @@ class Study:
     key: str
     source: CaseSource
     memo: Memo = attrs.Factory(lambda: Memo(64))
+    digests: Mapping[str, str] = attrs.Factory(lambda self: data_digests(self.source), takes_self=True)
 
     @classmethod
     def of(cls, case: CaseLike, key: str, given: Mapping[str, Any] | None, example: str) -> "Study":
@@ -62,7 +84,7 @@ class Study:
     @property
     def input_files(self) -> list[Path]:
         """The case file and the files that it names."""
-        return [*filter(None, [self.source.path]), *named_files(self.source)]
+        return [*filter(None, [self.source.path]), *named_files(self.source).values()]
 
     def check(self, points: int, probes: Iterable[Changes], varied: Iterable[Steps]) -> None:
         """Refuse a study that is too large, or whose every probe has a fault that the inputs do not explain."""
@@ -92,40 +114,62 @@ class Study:
         ):
             raise errors[0]
 
-    def run(
-        self,
-        evaluate: Callable[[CaseSource, Memo, Any], Record],
-        order: range | np.ndarray,
-        inputs: Callable[[int], Any],
-        take: Callable[[int, Record], None],
-        workers: Workers,
-        output: "Output | None",
-    ) -> list[str]:
-        """Pass every point's record to `take` exactly once, from the journal or afresh, and return any warnings."""
-        done, journal = bytearray(len(order)), None
-        try:
-            if output:
-                refuse_overwriting([output.folder / name for name in STUDY_FILES], self.input_files)
-                journal = Journal(output.folder, fingerprint(self.key, self.source))
-                output.start(_once(journal.resume(), done, take))
-            count = len(order) - done.count(0)
-            report_progress("Points", count, len(order))
-            # Workers may start elsewhere, so they are told where the case's files are.
-            source = attrs.evolve(self.source, folder=self.source.locate(".").absolute())
-            waiting = ((index, inputs(index)) for index in map(int, order) if not done[index])
-            for batch in workers.run(Job(evaluate, source, self.memo), waiting, len(order) - count):
-                if output and journal:
-                    journal.append(batch)
-                    output.append(batch)
-                for index, record in batch:
-                    take(index, record)
-                count += len(batch)
-                report_progress("Points", count, len(order))
-        except OSError as error:
-            if output is None:
-                raise
-            raise InputError(f"cannot write in {output.folder}: {error.strerror or error}") from error
-        return journal.warnings if journal else []
+    @property
+    def pinned(self) -> PinnedSource:
+        """The case as points read it. Workers may start elsewhere, so it says where its files are."""
+        folder = self.source.locate(".").absolute()
+        fields = attrs.asdict(self.source, recurse=False) | {"folder": folder, "digests": self.digests}
+        return PinnedSource(**fields)
+
+    def is_stored_in(self, folder: OutputFolder) -> bool:
+        """Tell whether a folder's journal is this study's."""
+        return Identity.of(self.key, self.pinned).matches(Journal.found_in(folder).header or {})
+
+    def run(self, plan: Plan, workers: Workers, out: Folder | None) -> list[str]:
+        """Hand over every point's record exactly once, from the journal or afresh, and return any warnings."""
+        job, done = Job(plan.calculation.evaluate, self.pinned, self.memo), bytearray(len(plan.order))
+        if out is None:
+            _run_the_rest(plan, job, workers, done, lambda batch: None)
+            return []
+
+        def compute(indices: list[int]) -> Batch:
+            points = ((index, plan.inputs(index)) for index in indices)
+            return [entry for batch in workers.run(job, points, len(indices)) for entry in batch]
+
+        with claim_folder(out) as folder, writing_in(folder.path):
+            refuse_overwriting([folder.path / name for name in STUDY_FILES], self.input_files)
+            journal = Journal.found_in(folder)
+            store = Store(folder, journal, plan.layout, plan.calculation, self.input_files, len(done))
+            warnings = store.open(
+                Identity.of(self.key, self.pinned), software_for(self.source.table), compute
+            )
+            for index, record in store.finished():
+                done[index] = 1
+                plan.take(index, record)
+            if has_new_rows := 0 in done:
+                store.start_table()
+            try:
+                _run_the_rest(plan, job, workers, done, store.append)
+            finally:
+                warnings += store.close()
+            warnings += store.finish(plan.table(), has_new_rows)
+            # Whoever holds the folder reports what was found in it.
+            return warnings + ([] if folder is out else folder.warnings)
+
+
+def _run_the_rest(
+    plan: Plan, job: Job, workers: Workers, done: bytearray, save: Callable[[Batch], None]
+) -> None:
+    count = done.count(1)
+    report_progress("Points", count, len(done))
+    waiting = ((index, plan.inputs(index)) for index in map(int, plan.order) if not done[index])
+    with closing(workers.run(job, waiting, len(done) - count)) as batches:
+        for batch in batches:
+            save(batch)
+            for index, record in batch:
+                plan.take(index, record)
+            count += len(batch)
+            report_progress("Points", count, len(done))
 
 
 def refuse_too_many(points: float) -> None:
@@ -134,43 +178,3 @@ def refuse_too_many(points: float) -> None:
         raise InputError(
             f"this study would have {points:,.0f} points, and at most {MOST_POINTS:,} are allowed"
         )
-
-
-def _once(
-    stored: Iterator[tuple[int, Record]], done: bytearray, take: Callable[[int, Record], None]
-) -> Iterator[tuple[int, Record]]:
-    for index, record in stored:
-        if 0 <= index < len(done) and not done[index]:
-            done[index] = 1
-            take(index, record)
-            yield index, record
-
-
-@attrs.frozen
-class Output:
-    """results.csv while a study runs. It is written again, in order, at the end."""
-
-    folder: Path
-    header: Sequence[str]
-    rows: Callable[[int, Record], Iterable[Sequence[object]]]
-
-    def start(self, stored: Iterator[tuple[int, Record]]) -> None:
-        """Begin the table with the points that are already done."""
-        # The journal must have moved another study's table aside before this one is opened.
-        first = list(islice(stored, 1))
-        with (self.folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
-            file.writelines(
-                csv_lines(
-                    self.header,
-                    (row for part in (first, stored) for entry in part for row in self.rows(*entry)),
-                )
-            )
-
-    def append(self, batch: Iterable[tuple[int, Record]]) -> None:
-        """Add finished points."""
-        with (self.folder / "results.csv").open("a", encoding="utf-8", newline="") as file:
-            file.write("".join(csv_lines((), (row for entry in batch for row in self.rows(*entry)))))
-
-    def finish(self, table: Iterable[Sequence[object]]) -> None:
-        """Replace the table by the whole one, in order."""
-        write_outputs(self.folder, {"results.csv": csv_lines(self.header, table)})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -15,11 +14,12 @@ from unsatcore.base.version import FORMAT, version
 from unsatcore.case.source import CaseLike
 from unsatcore.studies import sweep_plots
 from unsatcore.studies.grid import Grid, cell, read_grid
-from unsatcore.studies.outcomes import Outcomes, record_rows
+from unsatcore.studies.outcomes import FACTORS_OF_SAFETY, Outcomes, record_rows
 from unsatcore.studies.paths import unit_of
-from unsatcore.studies.point import Record, run_point
-from unsatcore.studies.study import Folder, Output, Study, refuse_too_many
-from unsatcore.studies.workers import Workers
+from unsatcore.studies.point import Record
+from unsatcore.studies.running.store import TableLayout
+from unsatcore.studies.running.workers import Workers
+from unsatcore.studies.study import Folder, Plan, Study, refuse_too_many
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -176,13 +176,18 @@ def sweep(
         return [[*map(cell, grid.at(index)), *rest] for _, *rest in record_rows(record)]
 
     outcomes = Outcomes(grid.size)
-    output = None if out is None else Output(Path(out), [*grid.values, *ROW_COLUMNS], rows)
-    warnings = study.run(run_point, grid.running_order(), grid.changes, outcomes.add, where, output)
+    result = Sweep(study, grid, outcomes, ())
+    plan = Plan(
+        calculation=FACTORS_OF_SAFETY,
+        order=grid.running_order(),
+        inputs=grid.changes,
+        take=outcomes.add,
+        layout=TableLayout(result.header, rows),
+        table=result.table,
+    )
+    warnings = study.run(plan, where, out)
     if outcomes.failed:
         warnings.append(
             f"{outcomes.failed} of {grid.size} points failed, most often with: {outcomes.errors()[0][0]}"
         )
-    result = Sweep(study, grid, outcomes, (*warnings, *outcomes.warnings("points")))
-    if output:
-        output.finish(result.table())
-    return result
+    return attrs.evolve(result, warnings=(*warnings, *outcomes.warnings("points")))

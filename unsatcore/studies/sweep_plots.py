@@ -62,30 +62,48 @@ class Chart:
         most: int,
     ) -> "Chart":
         """Arrange a sweep. Unless others are wanted, the abscissa is the first numeric input and the rest follow."""
-        axes = {path: _input_axis(sweep, path) for path in sweep.inputs}
-        for name in (*wanted, *where):
-            if name not in axes and (name != "time" or name in where):
-                raise InputError(unknown("input", name, [*axes, "time"]))
-        if "time" in wanted:
-            times, values = sweep.history(quantity, method)
-            unit, size = time_unit(float(times.max(initial=0)))
-            axes["time"] = Axis("time", [f"{time / size:.4g} {unit}" for time in times], times / size, unit)
-        else:
-            values = sweep.values(quantity, method)
-        free = [name for name in axes if name not in (*wanted, *where)]
-        free.sort(key=lambda name: len(axes[name].texts) == 1)
-        numeric = [name for name in free if axes[name].numbers is not None and len(axes[name].texts) > 1]
-        shown = list(dict.fromkeys([*(wanted or numeric[:1]), *free]))[:most] or list(axes)[:1]
+        _refuse_unknown_inputs(sweep, wanted, where)
+        axes, values = _axes_and_values(sweep, quantity, method, through_time="time" in wanted)
+        shown = _shown_inputs(axes, wanted, where, most)
         held = {name: _position(sweep, name, where) for name in axes if name not in shown}
         picked = values[tuple(held.get(name, slice(None)) for name in axes)]
-        order = [name for name in axes if name in shown]
-        arranged = picked.transpose([order.index(name) for name in shown])
+        remaining = [name for name in axes if name in shown]
         return cls(
             quantity,
-            arranged,
+            picked.transpose([remaining.index(name) for name in shown]),
             [axes[name] for name in shown],
             [axes[name].entry(at) for name, at in held.items()],
         )
+
+
+def _refuse_unknown_inputs(sweep: "Sweep", wanted: Sequence[str], where: Mapping[str, Any]) -> None:
+    for names, allowed in ((wanted, [*sweep.inputs, "time"]), (where, list(sweep.inputs))):
+        for name in names:
+            if name not in allowed:
+                raise InputError(unknown("input", name, allowed))
+
+
+def _axes_and_values(
+    sweep: "Sweep", quantity: str, method: str | None, through_time: bool
+) -> tuple[dict[str, Axis], FloatArray]:
+    """Return an axis for each input, and one for time if it is wanted, with the values along them."""
+    axes = {path: _input_axis(sweep, path) for path in sweep.inputs}
+    if not through_time:
+        return axes, sweep.values(quantity, method)
+    times, values = sweep.history(quantity, method)
+    unit, size = time_unit(float(times.max(initial=0)))
+    texts = [f"{time / size:.4g} {unit}" for time in times]
+    return axes | {"time": Axis("time", texts, times / size, unit)}, values
+
+
+def _shown_inputs(
+    axes: Mapping[str, Axis], wanted: Sequence[str], where: Mapping[str, Any], most: int
+) -> list[str]:
+    """Name the abscissa, the curves and the panels: those wanted, and then those that vary."""
+    free = [name for name in axes if name not in (*wanted, *where)]
+    free.sort(key=lambda name: len(axes[name].texts) == 1)
+    numeric = [name for name in free if axes[name].numbers is not None and len(axes[name].texts) > 1]
+    return list(dict.fromkeys([*(wanted or numeric[:1]), *free]))[:most] or list(axes)[:1]
 
 
 def _input_axis(sweep: "Sweep", path: str) -> Axis:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -18,9 +17,10 @@ from unsatcore.case.run import check_case
 from unsatcore.case.source import CaseLike, load_source
 from unsatcore.studies import threshold_plots
 from unsatcore.studies.point import Record
-from unsatcore.studies.storm_search import FAILED, NEVER, REACHED, WITHOUT_RAIN, Question, find_threshold
-from unsatcore.studies.study import Folder, Output, Study
-from unsatcore.studies.workers import Workers
+from unsatcore.studies.running.store import TableLayout
+from unsatcore.studies.running.workers import Workers
+from unsatcore.studies.storm_search import FAILED, LEAST_RAIN, NEVER, REACHED, WITHOUT_RAIN, Question
+from unsatcore.studies.study import Folder, Plan, Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -206,14 +206,16 @@ def threshold(
         for duration in chosen.durations
     ]
     answers: dict[int, Record] = {}
-    output = None if out is None else Output(Path(out), _COLUMNS, lambda _, record: [_row(record)])
-    where = Workers(count=workers, executor=executor, scheduler=scheduler, points_are_slow=True)
-    warnings = study.run(
-        find_threshold, range(len(questions)), questions.__getitem__, answers.__setitem__, where, output
+    plan = Plan(
+        calculation=LEAST_RAIN,
+        order=range(len(questions)),
+        inputs=questions.__getitem__,
+        take=answers.__setitem__,
+        layout=TableLayout(_COLUMNS, lambda _, record: [_row(record)]),
+        table=lambda: (_row(answers[index]) for index in sorted(answers)),
     )
+    where = Workers(count=workers, executor=executor, scheduler=scheduler, points_are_slow=True)
+    warnings = study.run(plan, where, out)
     storms = [answers[index] for index in sorted(answers)]
     merged = dict.fromkeys([*warnings, *(text for storm in storms for text in storm.pop("warnings"))])
-    result = Thresholds(study, chosen, tuple(storms), tuple(merged))
-    if output:
-        output.finish(result.table())
-    return result
+    return Thresholds(study, chosen, tuple(storms), tuple(merged))

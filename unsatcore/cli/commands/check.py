@@ -32,9 +32,8 @@ def check(case: CaseArgument, out: OutOption = None) -> None:
                 figure.legend(loc="outside lower center")
 
         drawing = picture(draw, "", section_size(read.slope) if read.slope else (3, 4))
-        written = write_outputs(
-            terminal.results_folder(out, case), {"section.png": drawing.png}, inputs=read.input_files
-        )
+        with terminal.output_folder(terminal.results_folder(out, case)) as folder:
+            written = write_outputs(folder, {"section.png": drawing.png}, inputs=read.input_files, keep=None)
     terminal.say(f"{case} is a valid case.")
     for path in written.values():
         terminal.say(f"Section: {path.resolve()}")

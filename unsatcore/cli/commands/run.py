@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from unsatcore.case.case import read_case
+from unsatcore.case.result import Result
 from unsatcore.case.run import run as run_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
@@ -18,20 +19,26 @@ def run(case: CaseArgument, out: OutOption = None, json: JsonOption = False) -> 
 
 
 def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
-    """Run a case file, write its results, and print a short table or the JSON."""
-    with terminal.progress_bars():
-        case = read_case(path)
-        terminal.show_what_was_read(case)
-        refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
-        result = run_case(case)
-    written = write_results(result, folder)
+    """Run a case file, print a short table or the JSON, and write its results."""
+    with terminal.output_folder(folder) as held:
+        with terminal.progress_bars():
+            case = read_case(path)
+            terminal.show_what_was_read(case)
+            refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
+            result = run_case(case)
+        _show(result, as_json)
+        written = write_results(result, held)
+    if not as_json:
+        terminal.say(f"\nReport: {written['report.html'].resolve()}")
+
+
+def _show(result: Result, as_json: bool) -> None:
     terminal.show_warnings(result.warnings)
     if as_json:
         terminal.show_json(result.to_dict())
         return
-    terminal.say(f"\n{case.title}\n")
+    terminal.say(f"\n{result.case.title}\n")
     if result.stability:
         terminal.show_table(*summary_table(result))
     elif result.flow or result.slope_flow:
         terminal.show_table(("Flow", ""), water_rows(result))
-    terminal.say(f"\nReport: {written['report.html'].resolve()}")

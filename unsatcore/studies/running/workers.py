@@ -6,46 +6,29 @@ import pickle
 import signal
 import threading
 import time
-import uuid
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from typing import Any, TypeAlias
+from collections.abc import Generator, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager, suppress
 
 import attrs
 
-from unsatcore.base.errors import InputError
+from unsatcore.base.errors import InputError, UnsatError
 from unsatcore.base.parameters import ParameterSpec
-from unsatcore.base.progress import watch_progress
-from unsatcore.base.registry import register, registered_by_hand
-from unsatcore.case.memo import Memo
-from unsatcore.case.source import CaseSource
-from unsatcore.studies.point import Record
-
-Point: TypeAlias = tuple[int, Any]
-Batch: TypeAlias = list[tuple[int, Record]]
+from unsatcore.studies.running import cluster
+from unsatcore.studies.running.job import SAME_VERSIONS, Batch, Job, PackedJob, Point
 
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 1000
 # Starting processes takes about a second, so they are not worth it for less work than this.
 _SECONDS_WORTH_SHARING = 3.0
-_ADVICE = "Put it in an installed package (see `unsatcore new-plugin`), or run the study with workers=1"
-
-
-@attrs.frozen(eq=False)
-class Job:
-    """What every point of a study needs. `memo` travels with it, so that work done once is not done again."""
-
-    evaluate: Callable[[CaseSource, Memo, Any], Record]
-    source: CaseSource
-    memo: Memo
-
-    def run(self, points: Sequence[Point]) -> tuple[Batch, float]:
-        """Return the records of some points, and the seconds that each took."""
-        start = time.perf_counter()
-        with watch_progress(None):
-            records = [(index, self.evaluate(self.source, self.memo, inputs)) for index, inputs in points]
-        return records, (time.perf_counter() - start) / len(points)
 
 
 @attrs.frozen(kw_only=True)
@@ -63,7 +46,7 @@ class Workers:
         if self.count is not None:
             ParameterSpec(at_least=1, at_most=1024, integer=True).read(self.count, "workers")
 
-    def run(self, job: Job, points: Iterator[Point], total: int) -> Iterator[Batch]:
+    def run(self, job: Job, points: Iterator[Point], total: int) -> Generator[Batch, None, None]:
         """Yield batches of records as they finish, in any order."""
         count, seconds = self.count or _usable_cores(), _SECONDS_WORTH_SHARING
         chosen = self.count is not None or self.executor is not None or self.scheduler is not None
@@ -83,15 +66,34 @@ class Workers:
             total -= len(batch)
             yield batch
         if total:
-            with self._executor(min(count, total)) as (executor, width):
-                yield from _share(executor, width, job, points, total, seconds)
+            try:
+                with self._executor(min(count, total)) as (executor, width):
+                    yield from _share(executor, width, job, points, total, seconds)
+            except UnsatError:
+                raise
+            except Exception as error:
+                # A point's own failure is in its record, so this one is the workers'.
+                raise self._explained(error) from error
+
+    def _explained(self, error: Exception) -> InputError:
+        if isinstance(error, BrokenExecutor | MemoryError) or type(error).__name__ == "KilledWorker":
+            return InputError(
+                "a worker process died. Run the study again, with fewer workers if memory was short"
+            )
+        if isinstance(error, ImportError | AttributeError):
+            return InputError(
+                f"a worker has another version of unsatcore, or none ({error}). {SAME_VERSIONS}"
+            )
+        if self.scheduler and isinstance(error, CancelledError | OSError | RuntimeError):
+            return cluster.lost(self.scheduler)
+        return InputError(f"the workers were lost ({error!r}). Run the study again when they are back")
 
     @contextmanager
     def _executor(self, count: int) -> Iterator[tuple[Executor, int]]:
         if self.executor is not None:
             yield self.executor, getattr(self.executor, "_max_workers", None) or max(count, 16)
         elif self.scheduler is not None:
-            with _connect(self.scheduler) as client:
+            with cluster.connected(self.scheduler) as client:
                 yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
         else:
             import loky
@@ -110,23 +112,6 @@ def _usable_cores() -> int:
     import loky
 
     return int(loky.cpu_count())
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'unsatcore[cluster]'") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    try:
-        client.wait_for_workers(1, timeout=120)
-    except TimeoutError as error:
-        client.close()
-        raise InputError(f"the Dask scheduler at {address} has had no worker for two minutes") from error
-    return client
 
 
 def _follow_parent(parent: int) -> None:
@@ -151,64 +136,28 @@ def _share(
     executor: Executor, width: int, job: Job, points: Iterator[Point], total: int, seconds: float
 ) -> Iterator[Batch]:
     """Keep a few batches in flight for each worker, so that memory does not grow with the study."""
-    task = job.run if isinstance(executor, ThreadPoolExecutor) else _Parcel.of(job).run
+    packed = None if isinstance(executor, ThreadPoolExecutor) else PackedJob.of(job)
     running: set[Future[tuple[Batch, float]]] = set()
     try:
         while total or running:
             while total and len(running) < 2 * width:
                 batch = list(itertools.islice(points, _batch_size(seconds, total / (2 * width))))
-                running.add(executor.submit(task, batch))
+                running.add(
+                    executor.submit(pickle.loads, packed.request(batch))
+                    if packed
+                    else executor.submit(job.run, batch)
+                )
                 total -= len(batch)
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            for future in finished:
+            finished, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)
+            # Answers that came with a failure are stored before it is raised.
+            for future in sorted(finished, key=lambda one: one.cancelled() or one.exception() is not None):
                 records, seconds = future.result()
                 yield records
-    except BrokenExecutor as error:
-        raise InputError(
-            "a worker process died. Run the study again, with fewer workers if memory was short; "
-            "rows that are already on disk are kept"
-        ) from error
+            # Dask's futures can stay pending for ever once their client has closed.
+            if getattr(getattr(executor, "_client", None), "status", "") == "closed":
+                raise CancelledError("the Dask client has closed")
     finally:
         # A pool of our own is shut down instead, and objects to futures that were cancelled first.
         for future in running if not type(executor).__module__.startswith("loky") else ():
-            future.cancel()
-
-
-_unpacked: dict[str, Job] = {}
-_unpacking = threading.Lock()
-
-
-@attrs.frozen
-class _Parcel:
-    """A job with the classes that were registered by hand, pickled by value so that a notebook's can travel."""
-
-    name: str
-    content: bytes
-
-    @classmethod
-    def of(cls, job: Job) -> "_Parcel":
-        import cloudpickle
-
-        text = repr(job.source.table)
-        needed = [model for model in registered_by_hand() if repr(model.name) in text or "'best'" in text]
-        try:
-            return cls(uuid.uuid4().hex, cloudpickle.dumps((needed, job)))
-        except Exception as error:
-            names = " or ".join(model.__name__ for model in needed) or "a model"
-            raise InputError(f"{names} cannot be sent to workers ({error}). {_ADVICE}") from error
-
-    def run(self, points: Sequence[Point]) -> tuple[Batch, float]:
-        with _unpacking:
-            if self.name not in _unpacked:
-                try:
-                    models, job = pickle.loads(self.content)
-                except Exception as error:
-                    raise InputError(
-                        f"a worker cannot load one of the models ({error!r}). {_ADVICE}"
-                    ) from None
-                for model in models:
-                    register(model)
-                _unpacked.clear()
-                _unpacked[self.name] = job
-            job = _unpacked[self.name]
-        return job.run(points)
+            with suppress(RuntimeError, OSError):
+                future.cancel()

@@ -1,0 +1,1 @@
+"""Run the points of any study, on workers, and keep them on disk."""
