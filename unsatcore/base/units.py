@@ -1,15 +1,18 @@
 """Turn quantities such as "5 mm/h" into plain numbers in kPa, m, s, kN/m³ and degrees."""
 
+from __future__ import annotations
+
 import math
 import numbers
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, lru_cache
-from typing import Any, cast
+from functools import lru_cache
+from typing import cast
 
 from unsatcore.base.errors import InputError
+from unsatcore.base.unit_names import named_unit
 
 UNIT_WEIGHT_OF_WATER = 9.81
 """kN/m³, unless a case or an object gives another."""
@@ -17,10 +20,16 @@ UNIT_WEIGHT_OF_WATER = 9.81
 _water_weight = ContextVar("unit_weight_of_water", default=UNIT_WEIGHT_OF_WATER)
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_FACTOR = r"(?:[^\W\d]+|%)(?:\^-?\d{1,2}(?:\.\d+)?)?"
-_PLAIN_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:[*/]{_FACTOR}){{0,5}}")
+_FACTOR = re.compile(r"([*/])([^\W\d]+|%)(?:\^(-?\d{1,2}(?:\.\d+)?))?")
 _OF_WATER = re.compile(r"(?<=[a-z])[ _]?(?:of )?(?:h2o|h₂o|water|wc)\b", re.IGNORECASE)
 _SUPERSCRIPTS = str.maketrans("⁻¹²³−·", "-123-*")
+_MASS_FOR_FORCE = (
+    (r"\b(?:lbs?|pounds?)\b", "lbf"),
+    (r"^kg(?=/cm\^2$)", "kgf"),
+    (r"^t(?:onnes?)?(?=/m\^2$)", "tf"),
+    (r"^t(?:ons?)?/ft\^2$", "tsf"),
+)
+"""Where engineers write a mass and mean its weight."""
 _EXAMPLES = {
     "": "a bare number, or a percentage",
     "kPa": "a pressure such as kPa, Pa, bar, psi or psf",
@@ -44,9 +53,28 @@ def heads_weighing(unit_weight_of_water: float) -> Iterator[None]:
 
 
 def to_number(value: object, unit: str = "", *, water_head: bool = False) -> float:
-    """Return `value`, a number or a text with a unit, as a finite number in `unit`.
+    """Convert a number, or a text with a unit, to a finite number in `unit`.
 
-    With `water_head`, a height of water may stand for a pressure and the reverse.
+    Parameters
+    ----------
+    value : float or str
+        A text such as ``"5 mm/h"``, or a bare number, which is taken to be in `unit` already.
+    unit : str
+        The unit wanted, such as ``"kPa"`` or ``"m/s"``. Empty for a pure number.
+    water_head : bool
+        Whether a height of water may stand for a pressure, and the reverse.
+
+    Returns
+    -------
+    float
+        The value in `unit`.
+
+    Examples
+    --------
+    >>> round(uc.to_number("120 lb/ft3", "kN/m3"), 2)
+    18.85
+    >>> round(uc.to_number("150 cm", "kPa", water_head=True), 3)
+    14.715
     """
     if isinstance(value, str):
         number = _parse(value, unit, water_head)
@@ -89,56 +117,77 @@ def _parse(text: str, unit: str, water_head: bool) -> float:
     return number * unit_factor(given, unit, water_head=water_head) if given else number
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry()
-    for definition in (
-        "psf = lbf/ft^2",
-        "ksf = 1000 psf",
-        "tsf = 2000 psf",
-        "pcf = lbf/ft^3",
-        "kpa = kPa = KPa",
-    ):
-        registry.define(definition)
-    return registry
-
-
-def _root_units(unit: str) -> tuple[float, dict[str, float]]:
-    """Reduce a unit to a factor and powers of gram, metre, second and radian."""
-    import pint
-
+def _as_product(unit: str) -> str:
+    """Rewrite a unit with only *, / and ^ between its words."""
     text = _OF_WATER.sub("", unit).translate(_SUPERSCRIPTS).replace("**", "^").replace("°", "deg")
     text = re.sub(r"\s*([*/^])\s*", r"\1", text.replace(" per ", "/").strip())
-    text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", re.sub(r"\s+", "*", text))
-    text = f"1{text}" if text.startswith("/") else text
-    if text in ("", "-", "1"):
-        return 1.0, {}
-    # pint evaluates arithmetic, so only products of named units are let through.
-    if not _PLAIN_UNIT.fullmatch(text):
-        raise LookupError(unit)
-    try:
-        root = _registry().Quantity(1.0, text).to_root_units()
-    except (pint.PintError, ArithmeticError, ValueError, TypeError) as error:
-        raise LookupError(unit) from error
-    return float(root.magnitude), dict(root.unit_items())
+    text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", re.sub(r"\s+|(?<=[^\W\d])\.(?=[^\W\d])", "*", text))
+    return re.sub(r"/a$", "/year", text)
 
 
-@lru_cache(maxsize=512)
-def _factor(given: str, wanted: str, water_weight: float | None) -> float:
-    allowed = _EXAMPLES.get(wanted, f"a unit that converts to {wanted}")
-    if water_weight is not None and wanted in ("kPa", "m"):
-        allowed += ", or a head of water in cm or m" if wanted == "kPa" else ", or a pressure"
-    try:
-        (size, powers), (wanted_size, wanted_powers) = _root_units(given), _root_units(wanted)
-    except LookupError:
-        raise InputError(f"unknown unit {given!r}. Allowed: {allowed}") from None
+def _root_units(product: str, rare: bool) -> tuple[float, dict[str, float]]:
+    """Reduce a product of units to a factor and powers of gram, meter, second and radian."""
+    text = "" if product in ("", "-", "1") else re.sub(r"^\*1?(?=[*/])", "", f"*{product}")
+    factors = _FACTOR.findall(text)
+    if _FACTOR.sub("", text) or len(factors) > 6:
+        raise LookupError(product)
+    size, powers, has_mass = 1.0, dict[str, float](), False
+    for sign, word, exponent in factors:
+        named, times = named_unit(word, rare=rare), float(exponent or 1) * (-1 if sign == "/" else 1)
+        if named is None or abs(times * math.log10(named.size)) > 50:
+            raise LookupError(word)
+        size *= named.size**times
+        has_mass |= set(named.powers) == {"gram"}
+        for name, power in named.powers.items():
+            powers[name] = powers.get(name, 0) + power * times
+    if has_mass and not any(powers.values()):
+        powers["by mass"] = 1  # g/g has no dimension, but is not the fraction of a volume.
+    return size, powers
+
+
+@lru_cache(maxsize=4096)
+def _ratio(given: str, wanted: str, water_weight: float | None, rare: bool) -> float | None:
+    """Return the size of `given` in `wanted`, or None if it is of another kind."""
+    wanted_size, wanted_powers = _root_units(_as_weight(_as_product(wanted)), rare)
+    product = _as_product(given)
+    size, powers = _root_units(_as_weight(product) if wanted_powers.get("second") else product, rare)
     if water_weight is not None:
         times = wanted_powers.get("gram", 0) - powers.get("gram", 0)
         size *= (water_weight * 1e6) ** times
         for name, power in (("gram", 1), ("meter", -2), ("second", -2)):
             powers[name] = powers.get(name, 0) + power * times
     if any(abs(powers.get(name, 0) - wanted_powers.get(name, 0)) > 1e-9 for name in powers | wanted_powers):
-        raise InputError(f"the unit {given!r} does not fit here. Allowed: {allowed}")
+        return None
     return size / wanted_size
+
+
+def _as_weight(product: str) -> str:
+    for mass, force in _MASS_FOR_FORCE:
+        product = re.sub(mass, force, product, flags=re.IGNORECASE)
+    return product
+
+
+def size_in(given: str, wanted: str, *, rare: bool = False) -> float | None:
+    """Return the number of `wanted` units in one `given`, or None if that is no unit of the kind.
+
+    Only with `rare` is pint asked about a word that is not among the usual units.
+    """
+    try:
+        return _ratio(given, wanted, None, rare)
+    except LookupError:
+        return None
+
+
+def _factor(given: str, wanted: str, water_weight: float | None) -> float:
+    try:
+        if ratio := _ratio(given, wanted, water_weight, True):
+            return ratio
+        problem = f"the unit {given!r} does not fit here"
+    except LookupError:
+        problem = f"unknown unit {given!r}"
+    if not wanted and size_in(given, "g/g"):
+        problem += ", as it is a fraction by mass. Multiply a water content by the dry density in g/cm³"
+    allowed = _EXAMPLES.get(wanted, f"a unit that converts to {wanted}")
+    if water_weight is not None and wanted in ("kPa", "m"):
+        allowed += ", or a head of water in cm or m" if wanted == "kPa" else ", or a pressure"
+    raise InputError(f"{problem}. Allowed: {allowed}")
