@@ -71,7 +71,7 @@ def test_heads_take_the_case_s_unit_weight(saved):
 
 @pytest.mark.parametrize("header", ["h", "suction", "psi", "psi_m", "h_m", "tension_10cm", "suction (units)"])
 def test_a_suction_unit_is_never_guessed(saved, header):
-    with pytest.raises(uc.InputError, match="--suction-unit, or suction_unit in a case file"):
+    with pytest.raises(uc.InputError, match="the option suction_unit"):
         uc.read_retention(saved(table(f"{header},theta", SUCTION, WATER)))
 
 
@@ -106,10 +106,10 @@ def test_degree_of_saturation(saved, header, scale):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (table("suction (kPa),water content (%)", SUCTION, WATER * 100), "--water-kind"),
+        (table("suction (kPa),water content (%)", SUCTION, WATER * 100), "the option water_kind"),
         (table("suction (kPa),water", SUCTION, WATER / 0.45), "taken as degree of saturation"),
         (table("suction (kPa),Sr", SUCTION, WATER / 0.44), "1 value above full saturation set to 1"),
-        (table("suction (kPa),reading", SUCTION, WATER), "--water-column"),
+        (table("suction (kPa),reading", SUCTION, WATER), "the option water_column"),
         (table("suction (kPa),theta", SUCTION, WATER[::-1]), "rises with suction"),
         (table("sample,suction (kPa),theta", "AAABBB", SUCTION, WATER), "2 samples, which are read as one"),
     ],
@@ -131,7 +131,7 @@ def changed(values, place, value):
         ("h,theta", (SUCTION, WATER), {"suction_unit": "pF"}, "beyond oven-dry"),
         ("h,theta", (SUCTION, WATER), {"suction_units": "cm"}, "Did you mean 'suction_unit'"),
         ("h x 10^3 (cm),theta", (SUCTION, WATER), {}, "power of ten"),
-        ("h (cm),theta", (changed(SUCTION, 2, -10), WATER), {}, "line 4.*--suction-sign"),
+        ("h (cm),theta", (changed(SUCTION, 2, -10), WATER), {}, "line 4.*the option suction_sign"),
         ("h (cm),Sr", (SUCTION, WATER), {"water_kind": "volumetric"}, "says saturation, but volumetric"),
         (
             "h (cm),theta (%)",
@@ -139,8 +139,8 @@ def changed(values, place, value):
             {"water_unit": "fraction"},
             "says percent, but fraction",
         ),
-        ("h (cm),theta (%)", (SUCTION, WATER), {}, "look like fractions.*--water-unit"),
-        ("h (cm),theta", (SUCTION, WATER * 4), {}, "--water-unit"),
+        ("h (cm),theta (%)", (SUCTION, WATER), {}, "look like fractions.*the option water_unit"),
+        ("h (cm),theta", (SUCTION, WATER * 4), {}, "the option water_unit"),
         ("h (cm),theta", (SUCTION, changed(WATER, 2, 36)), {}, "line 4.*both fractions and percentages"),
         (
             "h (cm),theta",
@@ -150,7 +150,7 @@ def changed(values, place, value):
         ),
         ("h (cm),theta", (SUCTION, WATER * 1000), {}, "above 100%"),
         ("h (cm),theta", (SUCTION, changed(WATER, 5, -0.1)), {}, "line 7.*negative"),
-        ("h (cm),w (%)", (SUCTION, WATER * 100), {}, "--dry-density, or dry_density in a case file"),
+        ("h (cm),w (%)", (SUCTION, WATER * 100), {}, "the option dry_density"),
         ("h (cm),w (%)", (SUCTION, WATER * 100), {"dry_density": 1.5}, "needs a unit"),
         ("h (cm),w (%)", (SUCTION, WATER * 100), {"dry_density": "1.5 kg/m3"}, "between 20 and 3500"),
         ("h (cm),w (%)", (SUCTION, WATER * 200), {"dry_density": "1.5 g/cm3"}, "more water than"),
@@ -158,12 +158,12 @@ def changed(values, place, value):
             "h (cm),theta 1,theta 2",
             (SUCTION, WATER, WATER),
             {},
-            "more than one column may hold water.*--water-column",
+            "more than one column may hold water.*the option water_column",
         ),
-        ("h (cm),suction (kPa),theta", (SUCTION, SUCTION, WATER), {}, "--suction-column"),
+        ("h (cm),suction (kPa),theta", (SUCTION, SUCTION, WATER), {}, "the option suction_column"),
         ("h (cm),K", (SUCTION, WATER), {}, "no column is known to hold water"),
         ("depth (cm),theta", (SUCTION, WATER), {}, "no column is known to hold suction"),
-        ("", (SUCTION[:5], WATER[:5] * 100), {"suction_unit": "kPa"}, "--suction-column"),
+        ("", (SUCTION[:5], WATER[:5] * 100), {"suction_unit": "kPa"}, "the option suction_column"),
         ("h (cm),theta", (SUCTION, WATER), {"water_column": "thta"}, "Did you mean 'theta'"),
         ("h (cm),theta", (SUCTION, WATER), {"water_column": 3}, "from 1 to 2"),
         ("h (cm),theta", (SUCTION, WATER), {"water_column": 1, "suction_column": 1}, "cannot hold both"),
@@ -270,7 +270,7 @@ def test_sheets(workbook):
     assert_allclose(uc.read_retention(path).water, WATER)
     assert_allclose(uc.read_conductivity(path).conductivity, CONDUCTIVITY)
     path = workbook({"core A": points[:3], "core B": points})
-    with pytest.raises(uc.InputError, match=r"--sheet, or sheet in a case file.*'core A', 'core B'"):
+    with pytest.raises(uc.InputError, match=r"the option sheet.*'core A', 'core B'"):
         uc.read_retention(path)
     for sheet in ("core B", "CORE b", 2, "2"):
         assert_allclose(uc.read_retention(path, sheet=sheet).water, WATER)
@@ -300,10 +300,10 @@ def test_conductivity_beside_retention(saved, header, values, unit):
 @pytest.mark.parametrize(
     ("header", "values", "message"),
     [
-        ("K", CONDUCTIVITY, "--conductivity-unit, or conductivity_unit in a case file"),
+        ("K", CONDUCTIVITY, "the option conductivity_unit"),
         ("K (m/s)", np.log10(CONDUCTIVITY), "log10 m/s"),
         ("K (m/s)", CONDUCTIVITY * 1e9, "Check the unit"),
-        ("Kr", CONDUCTIVITY, "--conductivity-column"),
+        ("Kr", CONDUCTIVITY, "the option conductivity_column"),
     ],
 )
 def test_doubtful_conductivity_is_refused(saved, header, values, message):

@@ -193,7 +193,7 @@ def test_notes_say_what_was_read(saved):
     "text", ["suction (kPa);theta (%)\n1,250;40\n2,500;30\n", "suction (kPa);theta (%)\n1.250;40\n2.500;30\n"]
 )
 def test_a_mark_that_may_be_either_needs_the_option(saved, text):
-    with pytest.raises(uc.InputError, match=r"line 2.*--decimal, or decimal in a case file"):
+    with pytest.raises(uc.InputError, match=r"line 2.*the option decimal"):
         uc.read_retention(saved(text))
     own, other = ("comma", "point") if "1,250" in text else ("point", "comma")
     assert uc.read_retention(saved(text), decimal=own).suction.tolist() == [1.25, 2.5]

@@ -148,9 +148,7 @@ def test_evaporation(saved):
 
 def test_day_and_month_that_could_be_swapped(saved):
     rows = "01/02/2024,1\n02/02/2024,0\n03/02/2024,2\n"
-    with pytest.raises(
-        uc.InputError, match=r"line 2.*dmy or mdy with --date-order, or date_order in a case file"
-    ):
+    with pytest.raises(uc.InputError, match=r"line 2.*dmy or mdy with the option date_order"):
         uc.read_weather(saved("date,rain (mm)\n" + rows))
     assert uc.read_weather(saved("date,rain (mm)\n" + rows), date_order="dmy").start == datetime(2024, 1, 31)
     assert uc.read_weather(saved("date,rain (mm)\n" + rows), date_order="mdy").duration > 80 * 86400
@@ -175,23 +173,27 @@ def test_offsets_from_utc_undo_a_change_of_clock(saved):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (record("time,rain", "{t},{r}"), {}, "--rain-unit, or rain_unit in a case file"),
-        (record("time,rain (mm)", "{h},{r}"), {}, "--time-unit, or time_unit in a case file"),
-        (record("time,rain (mm),evap", "{t},{r},1"), {}, "--evaporation-unit"),
-        (record("time,rain (mm)", "{t},{r}"), {"evaporation_unit": "mm"}, "--evaporation-column"),
+        (record("time,rain", "{t},{r}"), {}, "the option rain_unit"),
+        (record("time,rain (mm)", "{h},{r}"), {}, "the option time_unit"),
+        (record("time,rain (mm),evap", "{t},{r},1"), {}, "the option evaporation_unit"),
+        (record("time,rain (mm)", "{t},{r}"), {"evaporation_unit": "mm"}, "the option evaporation_column"),
         (record("time,rain (mm)", "{t},{r}"), {"rain_unit": "in"}, "says mm, but in was given"),
         (record("time (h),rain (mm)", "{h},{r}"), {"time_unit": "d"}, "says h, but d was given"),
         (record("time,rain (mm)", "{t},{r}"), {"rain_kind": "rate"}, "mm is a depth"),
         (record("time,rain (mm/h)", "{t},{r}"), {"rain_kind": "total"}, "mm/h is a rate"),
-        (record("time,rain (mm)", "{t},{r}", RAIN.cumsum()), {}, "like a running total.*--rain-kind"),
-        (record("time,accumulated rain (mm)", "{t},{r}"), {}, "often falls.*--rain-kind"),
-        (record("time,rain A (mm),rain B (mm)", "{t},{r},{r}"), {}, "--rain-column"),
-        (record("", "{t},{r},0.1"), {"rain_unit": "mm"}, "--rain-column"),
-        (record("duration (h),rain (mm)", "{h},{r}"), {}, "--time-column"),
+        (
+            record("time,rain (mm)", "{t},{r}", RAIN.cumsum()),
+            {},
+            "like a running total.*the option rain_kind",
+        ),
+        (record("time,accumulated rain (mm)", "{t},{r}"), {}, "often falls.*the option rain_kind"),
+        (record("time,rain A (mm),rain B (mm)", "{t},{r},{r}"), {}, "the option rain_column"),
+        (record("", "{t},{r},0.1"), {"rain_unit": "mm"}, "the option rain_column"),
+        (record("duration (h),rain (mm)", "{h},{r}"), {}, "the option time_column"),
         (record("time (d),rain (mm)", "{h}e9,{r}"), {}, "thousand years"),
         (record("time,temperature", "{t},{r}"), {"rain_unit": "mm"}, "no column is known to hold rain"),
         (record("time,rain (m)", "{t},{r}"), {}, "beyond any storm"),
-        (record("date,rain (mm)", "{t:%Y-%m-%d},{r}"), {}, "--time-column"),
+        (record("date,rain (mm)", "{t:%Y-%m-%d},{r}"), {}, "the option time_column"),
         (record("time,rain (mm)", "{t:%H:%M},{r}"), {}, "passes midnight"),
         (record("time,rain (mm)", "{t:%d/%m/%Y %H:%M},{r}"), {"date_order": "mdy"}, "is not a date as month"),
         (record("time,rain (mm)", "{t},{r}").replace("03-13 03", "02-30 03"), {}, "line 15.*not a date"),

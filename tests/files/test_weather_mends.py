@@ -47,7 +47,7 @@ def test_other_rules_for_gaps(read):
 def test_uneven_stamps_are_reported_and_an_interval_settles_them(read):
     edges, depths, warnings = read([2, 3, 6, 12, 24], [4, 1, 3, 0, 2])
     assert (edges, depths) == ([0, 2, 3, 6, 12, 24], [4, 1, 3, 0, 2])
-    assert "--interval" in warnings
+    assert "the option interval" in warnings
     assert read([1, 4, 12], [4, 1, 3], interval="1 h")[:2] == ([0, 1, 3, 4, 11, 12], [4, 0, 1, 0, 3])
 
 
@@ -60,7 +60,7 @@ def test_a_change_of_interval_is_no_gap(read):
 
 def test_one_reading(read, saved):
     assert read([6], [30])[:2] == ([0, 6], [30])
-    with pytest.raises(uc.InputError, match="--interval"):
+    with pytest.raises(uc.InputError, match="the option interval"):
         uc.read_weather(saved("time,rain (mm)\n2024-01-01 06:00,30\n"))
 
 
@@ -93,7 +93,7 @@ def test_missing_values_count_as_none_and_are_reported(read, mark):
 
 
 def test_other_marks_must_be_named(read):
-    with pytest.raises(uc.InputError, match=r"line 3.*negative.*--missing, or missing in a case file"):
+    with pytest.raises(uc.InputError, match=r"line 3.*negative.*the option missing"):
         read([1, 2, 3], [1, -1, 2])
     assert read([1, 2, 3], [1, "-1.0", 2], missing=-1)[1] == [1, 0, 2]
 

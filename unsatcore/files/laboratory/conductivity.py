@@ -11,9 +11,10 @@ from unsatcore.files.laboratory.samples import By, Sample, group_rows, grouping_
 from unsatcore.files.laboratory.suction import Partner, choose_columns, read_suction, suction_unit
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.headers import Header, settle_unit
-from unsatcore.files.tables.options import ConductivityOptions, both_forms, build_options
+from unsatcore.files.tables.options import ConductivityOptions, build_options, option_name
+from unsatcore.files.tables.source import FilePath, as_path
 from unsatcore.files.tables.spelling import RATE, Unit
-from unsatcore.files.tables.table import FilePath, Table, as_path, read_table
+from unsatcore.files.tables.table import Table, read_table
 
 _HYPROP_SHEET = "Evaluation-Conductivity K(pF)"
 _ALLOWED = 'a rate such as m/s, cm/s or cm/d, or "log10 cm/d" for its logarithm'
@@ -75,7 +76,7 @@ def _read_sample(
     column, unit = columns[1], units[1]
     sample.keep_complete(*columns)
     if not unit.log_base:
-        advice = f'For logarithms, give "log10 {unit.name}" in the header or with {both_forms("conductivity_unit")}'
+        advice = f'For logarithms, give "log10 {unit.name}" in the header or with {option_name("conductivity_unit")}'
         sample.refuse(sample.values(column) < 0, column, f"is negative. {advice}")
         sample.skip(sample.values(column) == 0, "a conductivity of 0, which has no logarithm", warn=True)
     conductivity = unit.convert(sample.values(column))

@@ -13,8 +13,9 @@ from unsatcore.files.laboratory.samples import By, Sample, group_rows, grouping_
 from unsatcore.files.laboratory.suction import Partner, choose_columns, read_suction, suction_unit
 from unsatcore.files.laboratory.water import WaterColumn, settle_water, water_by_values, water_rank
 from unsatcore.files.tables.options import RetentionOptions, build_options
+from unsatcore.files.tables.source import FilePath, as_path
 from unsatcore.files.tables.spelling import Unit
-from unsatcore.files.tables.table import FilePath, Table, as_path, read_table
+from unsatcore.files.tables.table import Table, read_table
 
 _HYPROP_SHEET = "Evaluation-Retention"
 

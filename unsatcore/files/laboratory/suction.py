@@ -10,7 +10,7 @@ from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.samples import Sample
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.headers import Header, settle_unit
-from unsatcore.files.tables.options import SuctionOptions, both_forms
+from unsatcore.files.tables.options import SuctionOptions, option_name
 from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE, TIME, Unit, given_unit
 from unsatcore.files.tables.table import Table, counted
 
@@ -42,13 +42,6 @@ def suction_rank(header: Header) -> int:
     )
 
 
-def best_columns(table: Table, rank: Callable[[Header], int], taken: Sequence[int | None] = ()) -> list[int]:
-    """Return the columns of numbers whose headers rank highest."""
-    ranks = {column: rank(table.headers[column]) for column in table.numeric if column not in taken}
-    highest = max(ranks.values(), default=0)
-    return [column for column, value in ranks.items() if value == highest > 0]
-
-
 @attrs.frozen
 class Partner:
     """What is measured against suction, and how its column is known."""
@@ -62,14 +55,9 @@ class Partner:
 
     def suits(self, table: Table, options: SuctionOptions) -> bool:
         """Tell whether a sheet has both columns."""
-        try:
-            own = [table.find(self.given, self.key)] if self.given else best_columns(table, self.rank)
-            given = options.suction_column
-            return bool(
-                own and ([table.find(given, "")] if given else best_columns(table, suction_rank, own))
-            )
-        except InputError:
-            return False
+        own = [table.find(self.given, self.key)] if self.given else table.best(self.rank)
+        given = options.suction_column
+        return bool(own and ([table.find(given, "")] if given else table.best(suction_rank, own)))
 
 
 def choose_columns(
@@ -79,7 +67,7 @@ def choose_columns(
     suction = table.find(options.suction_column, "suction_column") if options.suction_column else None
     other = table.find(partner.given, partner.key) if partner.given else None
     if other is None:
-        found = best_columns(table, partner.rank, [*taken, suction])
+        found = table.best(partner.rank, [*taken, suction])
         if len(found) > 1:
             raise table.undecided(partner.what, partner.key, found)
         other = found[0] if found else None
@@ -110,7 +98,7 @@ def _only(table: Table, spare: list[int], what: str, key: str) -> int:
     if table.headers[spare[0]].words:
         table.warnings.append(
             f"{table.label(spare[0])} is taken as {what}, though its header does not say so. "
-            f"Confirm it with {both_forms(key)}"
+            f"Confirm it with {option_name(key)}"
         )
     return spare[0]
 
@@ -126,7 +114,7 @@ def _is_spare(table: Table, column: int) -> bool:
 
 
 def _named_suction(table: Table, options: SuctionOptions, taken: Sequence[int | None]) -> int | None:
-    found = best_columns(table, suction_rank, taken)
+    found = table.best(suction_rank, taken)
     if len(found) < 2:
         return found[0] if found else None
     units = {column: unit for column in found if (unit := table.header(column).unit(*_KINDS))}
@@ -175,14 +163,14 @@ def _as_suction(sample: Sample, column: int, values: FloatArray, sign: str) -> F
         sample.refuse(
             positive if sign == "negative" else negative,
             column,
-            f"differs in sign from the rest. Mend it, or give the sign of a suction with {both_forms('suction_sign')}",
+            f"differs in sign from the rest. Mend it, or give the sign of a suction with {option_name('suction_sign')}",
         )
     if sign == "negative":
         values = -values
         sample.notes.append("negative potentials are read as suctions")
     if (values < 0).any():
         if not (values > 0).any():
-            raise InputError(f"no suction is {sign}, as was said with {both_forms('suction_sign')}")
+            raise InputError(f"no suction is {sign}, as was said with {option_name('suction_sign')}")
         where = sample.table.where(sample.rows[values < 0])
         sample.warnings.append(
             f"{counted(int((values < 0).sum()), 'point')} under pressure set to zero suction ({where})"

@@ -11,7 +11,7 @@ from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.samples import Rows, Sample
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.headers import Header, contradiction
-from unsatcore.files.tables.options import AUTO, RetentionOptions, both_forms
+from unsatcore.files.tables.options import AUTO, RetentionOptions, option_name
 from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE, parse_unit
 from unsatcore.files.tables.table import Table, counted
 
@@ -20,11 +20,6 @@ _NAMES = {
     "saturation": "degree of saturation",
     "gravimetric": "gravimetric water content",
 }
-_BY_VOLUME = re.compile(r"\b(c?m\^?3|v)(?: ?/ ?| )\1|c?m3 ?c?m-3")
-_BY_MASS = re.compile(
-    r"\b(k?g|w) ?/ ?\1\b|\bk?g k?g\b|(?:mass|wt|weight|gew)\.?[ -]?%"
-    r"|% ?(?:by )?(?:mass|wt|weight|dry)|by (?:mass|weight)|\bθ g\b|theta g\b"
-)
 _AMOUNT = re.compile(r"[(\[](?:k?g|ml|cm3)[)\]]")
 _CONSTANT = re.compile(r"^(?:theta|θ) ?(?:s|r|sat|res)\b|\b(?:saturated|initial)\b")
 _OVERSHOOT = 1.1
@@ -35,20 +30,13 @@ _BEYOND_POROSITY = 0.97
 
 def stated_kind(header: Header) -> str | None:
     """Return the kind of water measure that a header names."""
-    if header.words & headers.GRAVIMETRIC or _BY_MASS.search(header.folded):
+    if header.is_by_mass:
         return "gravimetric"
-    if header.words & headers.VOLUMETRIC or _BY_VOLUME.search(header.folded):
+    if header.is_by_volume:
         return "volumetric"
     if header.words & headers.SATURATION or re.match(r"S(?:$| ?[(\[%]|_[rwe]\b)", header.text):
         return "saturation"
     return "gravimetric" if "w" in header.words else None
-
-
-def _stated_scale(header: Header) -> str | None:
-    if "%" in header.folded or header.words & {"percent", "pct", "perc", "percentage"}:
-        return "percent"
-    ratio = _BY_VOLUME.search(header.folded) or re.search(r"g ?/ ?k?g|[(\[]-[)\]]|fraction", header.folded)
-    return "fraction" if ratio else None
 
 
 def water_rank(header: Header, options: RetentionOptions) -> int:
@@ -112,13 +100,13 @@ class WaterColumn:
         sample.refuse(
             values < 0,
             self.column,
-            f"is negative. If it marks a missing value, say so with {both_forms('missing')}",
+            f"is negative. If it marks a missing value, say so with {option_name('missing')}",
         )
         if self.percent and self.inferred:
             # Percentages fall below 1 only at the dry end.
             large = values > _OVERSHOOT
             mixed = (
-                f"in a column of both fractions and percentages. Mend it, or give {both_forms('water_unit')}"
+                f"in a column of both fractions and percentages. Mend it, or give {option_name('water_unit')}"
             )
             if large.sum() < max(2, large.size / 5):
                 sample.refuse(large if large.any() else ~large, self.column, f"stands {mixed}")
@@ -129,7 +117,9 @@ class WaterColumn:
             "gives more water than the soil has volume" if self.kind == "gravimetric" else f"is above {limit}"
         )
         advice = (
-            "Check the value" if self.percent else f"Mend it, or give percent with {both_forms('water_unit')}"
+            "Check the value"
+            if self.percent
+            else f"Mend it, or give percent with {option_name('water_unit')}"
         )
         sample.refuse(
             water > (_OVERSHOOT if self.kind == "saturation" else 1), self.column, f"{problem}. {advice}"
@@ -150,7 +140,7 @@ def settle_water(table: Table, column: int, options: RetentionOptions, groups: I
     if kind == "gravimetric" and density is None:
         raise InputError(
             f"{table.label(column)} holds gravimetric water content, which needs a dry density. "
-            f'Give one such as "1.5 g/cm3" with {both_forms("dry_density")}'
+            f'Give one such as "1.5 g/cm3" with {option_name("dry_density")}'
         )
     if kind != "gravimetric" and density is not None:
         table.warnings.append(f"the dry density is not used, since {table.label(column)} is not gravimetric")
@@ -160,9 +150,7 @@ def settle_water(table: Table, column: int, options: RetentionOptions, groups: I
     percent = scale == "percent" if scale else wettest > _OVERSHOOT
     if kind is None:
         kind = "saturation" if wettest / (100 if percent else 1) >= _BEYOND_POROSITY else "volumetric"
-        doubt = (
-            f"{table.label(column)} is taken as {_NAMES[kind]}. If it is not, give {both_forms('water_kind')}"
-        )
+        doubt = f"{table.label(column)} is taken as {_NAMES[kind]}. If it is not, give {option_name('water_kind')}"
         # In geotechnical practice a bare "water content" in percent is by mass.
         (table.warnings if kind == "saturation" or (percent and header.words) else table.notes).append(doubt)
     how = ("in percent" if percent else "as a fraction") + ("" if scale else " (judged by its values)")
@@ -182,7 +170,7 @@ def _settle_kind(header: Header, options: RetentionOptions) -> str | None:
 
 def _settle_scale(table: Table, column: int, options: RetentionOptions, wettest: float) -> str | None:
     header, given = table.header(column), None if options.water_unit == AUTO else options.water_unit
-    stated, ask = _stated_scale(header), f"Give fraction or percent with {both_forms('water_unit')}"
+    stated, ask = header.scale, f"Give fraction or percent with {option_name('water_unit')}"
     if re.search(r"\bg ?/ ?kg|\bg kg", header.folded):
         raise InputError(f"{table.label(column)} is in g/kg. Write it as a fraction or in percent")
     # A spreadsheet shows 44% and stores 0.44.

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.files.tables.options import both_forms
+from unsatcore.files.tables.options import option_name
 
 _SIGNS = "- -- --- – — . ? * ** *** / // /// #n/a #nv #value! #div/0! #num! #ref! #name? #null!"
 _WORDS = r"m na n/a n.a. n.a nan nat nd n.d. n/d null none nil missing nodata <na> \n"
@@ -26,6 +26,8 @@ DATE = (
 )
 DATED = re.compile(rf"(?:[^\W\d]{{2,9}},? )?{DATE}(?:(?: at)?[T ,_]+\d.*)?|\d{{8}}[T ]\d[\d:]+Z?")
 TIMED = re.compile(rf"{CLOCK}\s*(?:Z|[A-Z]{{3,4}}|[-+]\d\d:?\d\d)?|\d\d?\s?[AaPp][Mm]")
+STATION = re.compile(r"-?\d+\+\d{2,3}(?:[.,]\d*)?")
+"""A surveyor's 12+34.5, which is 1234.5."""
 _DIGITS = (
     r"(?:\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?"
     r"|\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?)"
@@ -70,8 +72,10 @@ def is_number(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """Tell whether a cell holds a number, a date or a time of day."""
-    return len(cell) < 60 and bool(_match(cell) or DATED.fullmatch(cell) or TIMED.fullmatch(cell))
+    """Tell whether a cell holds a number, a date, a time of day or a station."""
+    return len(cell) < 60 and bool(
+        _match(cell) or DATED.fullmatch(cell) or TIMED.fullmatch(cell) or STATION.fullmatch(cell)
+    )
 
 
 def is_missing(cell: str) -> bool:
@@ -135,15 +139,15 @@ def _read(cell: str, mark: str, stated: bool) -> tuple[float | str, str]:
     if match is None:
         shown = cell if len(cell) < 40 else f"{cell[:37]}..."
         return (
-            f"{shown!r} is not a number. Mend it, or name it as a missing value with {both_forms('missing')}",
+            f"{shown!r} is not a number. Mend it, or name it as a missing value with {option_name('missing')}",
             "",
         )
     digits, shown = re.sub(r"[ '’]", "", match["digits"]), _shown_mark(match)
     if stated and shown and shown != mark:
-        return f"{cell!r} does not have the decimal mark given with {both_forms('decimal')}", ""
+        return f"{cell!r} does not have the decimal mark given with {option_name('decimal')}", ""
     if not (shown or mark or digits.isdigit()):
         return (
-            f"{cell!r} may have a decimal mark or a thousands mark. Give point or comma with {both_forms('decimal')}",
+            f"{cell!r} may have a decimal mark or a thousands mark. Give point or comma with {option_name('decimal')}",
             "",
         )
     digits = digits.replace(".", "").replace(",", ".") if (shown or mark) == "," else digits.replace(",", "")

@@ -10,7 +10,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.files.tables.cells import is_missing
-from unsatcore.files.tables.options import AUTO, both_forms
+from unsatcore.files.tables.options import AUTO, option_name
 
 DAY = 86400.0
 EPOCH = datetime(1970, 1, 1)
@@ -128,7 +128,7 @@ def _read_days(texts: list[str], order: str, notes: list[str]) -> dict[str, floa
         way = (
             "in the order of the others"
             if order == AUTO
-            else f"as {_ORDERS[order]} ({both_forms('date_order')})"
+            else f"as {_ORDERS[order]} ({option_name('date_order')})"
         )
         raise StampError(min(failures)[1], f"is not a date {way}")
     if len(readings) > 1 and "ymd" in readings:
@@ -138,7 +138,7 @@ def _read_days(texts: list[str], order: str, notes: list[str]) -> dict[str, floa
         raise StampError(
             text,
             f"can be read in more than one order of day and month. "
-            f"Give {' or '.join(readings)} with {both_forms('date_order')}",
+            f"Give {' or '.join(readings)} with {option_name('date_order')}",
         )
     ((chosen, seconds),) = readings.items()
     if any(month is None and len(numbers[0]) < 4 for numbers, month in fields.values()):

@@ -7,8 +7,8 @@ from functools import lru_cache
 import attrs
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.tables.options import both_forms
-from unsatcore.files.tables.spelling import LENGTH, PF, PRESSURE, Unit, given_unit, normal, parse_unit
+from unsatcore.files.tables.options import option_name
+from unsatcore.files.tables.spelling import LENGTH, PF, Unit, given_unit, normal, parse_unit
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -62,6 +62,11 @@ _KNOWN = frozenset().union(
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}]")
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])(?!Pa)|(?<=[a-z]{3})(?=kPa|hPa)")
 _POWER_OF_TEN = re.compile(r"[x×*·] ?10|10 ?\^|\b1e[-+]?\d|\b10-\d")
+_BY_VOLUME = re.compile(r"\b(c?m\^?3|v)(?: ?/ ?| )\1|c?m3 ?c?m-3")
+_BY_MASS = re.compile(
+    r"\b(k?g|w) ?/ ?\1\b|\bk?g k?g\b|(?:mass|wt|weight|gew)\.?[ -]?%"
+    r"|% ?(?:by )?(?:mass|wt|weight|dry)|by (?:mass|weight)|\bθ g\b|theta g\b"
+)
 _RATIO = re.compile(
     r"(?:[a-z]{2,4}\.?[ -]?)?%(?: ?[a-z]{2,4})?|-|1|percent|fraction|(c?m\^?3|g|kg|v|w) ?[/ ] ?\1|c?m3 c?m-3"
 )
@@ -85,6 +90,24 @@ class Header:
     def is_qualifier(self) -> bool:
         """Whether it holds nothing but words with which such a name starts."""
         return self.words <= _KNOWN | {"soil", "degree", "of", "cumulative", "hydraulic", "log"}
+
+    @property
+    def is_by_mass(self) -> bool:
+        """Whether it names a share of a mass."""
+        return bool(self.words & GRAVIMETRIC or _BY_MASS.search(self.folded))
+
+    @property
+    def is_by_volume(self) -> bool:
+        """Whether it names a share of a volume."""
+        return bool(self.words & VOLUMETRIC or _BY_VOLUME.search(self.folded))
+
+    @property
+    def scale(self) -> str | None:
+        """Whether it says percent or fraction."""
+        if "%" in self.folded or self.words & {"percent", "pct", "perc", "percentage"}:
+            return "percent"
+        ratio = _BY_VOLUME.search(self.folded) or re.search(r"g ?/ ?k?g|[(\[]-[)\]]|fraction", self.folded)
+        return "fraction" if ratio else None
 
     def unit(self, *kinds: str) -> Unit | None:
         """Return the unit of one of these kinds that the header states."""
@@ -143,7 +166,7 @@ def _trailing_unit(name: str) -> Unit | None:
 def contradiction(header: Header, stated: str, given: str, key: str) -> InputError:
     """Return the error for an option that says otherwise than the header."""
     return InputError(
-        f"the header {header.text!r} says {stated}, but {given} was given with {both_forms(key)}. "
+        f"the header {header.text!r} says {stated}, but {given} was given with {option_name(key)}. "
         "Leave the option out, or mend the header"
     )
 
@@ -156,13 +179,13 @@ def settle_unit(header: Header, given: str | None, kinds: tuple[str, ...], key: 
         chosen = chosen.logarithm(header.logarithm)
     if stated and chosen and stated.log_base and stated is not PF and not chosen.log_base:
         chosen = attrs.evolve(chosen, log_base=stated.log_base)
-    if stated and chosen and not _agree(stated, chosen):
+    if stated and chosen and not stated.same_as(chosen):
         raise contradiction(header, stated.name, str(given), key)
     unit, what = stated or chosen, key.removesuffix("_unit")
     if unit is None:
         where = f" in the header {header.text!r}" if header.text else ""
         raise InputError(
-            f"no unit of {what} is stated{where}. Give it with {both_forms(key)}. Allowed: {allowed}"
+            f"no unit of {what} is stated{where}. Give it with {option_name(key)}. Allowed: {allowed}"
         )
     if _POWER_OF_TEN.search(header.folded) and not unit.name[0].isdigit():
         raise InputError(
@@ -170,9 +193,3 @@ def settle_unit(header: Header, given: str | None, kinds: tuple[str, ...], key: 
             f'Write it with the unit, as in "(1e-6 {unit.name})"'
         )
     return unit
-
-
-def _agree(one: Unit, other: Unit) -> bool:
-    if one.kind == other.kind == PRESSURE and one.base != other.base and one.log_base == other.log_base:
-        return abs(one.factor(as_suction=True) / other.factor(as_suction=True) - 1) < 1e-9
-    return one.same_as(other)

@@ -1,6 +1,8 @@
 """What may be said about a data file. Each option is a keyword, a key of a case file and a flag."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import attrs
@@ -15,13 +17,28 @@ T = TypeVar("T")
 AUTO = "auto"
 """The default of a choice: the file decides, or reading stops."""
 
+_flags: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
+
 _WATER_DENSITY = 1000.0
 _GRAVITY = 9.80665
 
 
-def both_forms(name: str) -> str:
-    """Name an option as the command line and a case file spell it."""
-    return f"--{name.replace('_', '-')}, or {name} in a case file"
+@contextmanager
+def options_as_flags(flags: Mapping[str, str]) -> Iterator[None]:
+    """Inside the block, messages and errors name each option by its flag in this mapping."""
+    token = _flags.set(flags)
+    try:
+        yield
+    except InputError as error:
+        error.key = flags.get(error.key, error.key)
+        raise
+    finally:
+        _flags.reset(token)
+
+
+def option_name(name: str) -> str:
+    """Name an option as the user can give it: as a flag of the command in hand, or as a keyword or key."""
+    return (_flags.get() or {}).get(name, f"the option {name}")
 
 
 def describe_options(cls: type) -> dict[str, str]:
@@ -125,8 +142,8 @@ class ConductivityOptions(SuctionOptions):
 
 
 @attrs.frozen(kw_only=True)
-class WeatherOptions(TableOptions):
-    """How a record of rain and evaporation is read."""
+class TimeOptions(TableOptions):
+    """How the time of each row is read."""
 
     time_column: tuple[str, ...] = _text(
         "the column of time; or a list: date and time, or year, month, day, hour and minute", several=True
@@ -135,6 +152,35 @@ class WeatherOptions(TableOptions):
         's, min, h or d for elapsed time; "spreadsheet" or "unix" for numbered dates'
     )
     date_order: str = _choice("dmy", "mdy", "ymd", description="the order of day, month and year")
+
+
+@attrs.frozen(kw_only=True)
+class RecordOptions(TimeOptions):
+    """How a sensor's record is read."""
+
+    column_unit: str | None = _text("the unit of the readings, or fraction or percent")
+
+
+@attrs.frozen(kw_only=True)
+class LevelOptions(TimeOptions):
+    """How a table of water levels is read."""
+
+    level_column: str | None = _text("the column of levels, by header or by number from 1")
+
+
+@attrs.frozen(kw_only=True)
+class LineOptions(TableOptions):
+    """How a line of a section is read."""
+
+    x_column: str | None = _text("the column of horizontal distance, by header or by number from 1")
+    y_column: str | None = _text("the column of elevation, by header or by number from 1")
+    drawing_unit: str | None = _text("the unit of a DXF drawing, in place of the one that it states")
+
+
+@attrs.frozen(kw_only=True)
+class WeatherOptions(TimeOptions):
+    """How a record of rain and evaporation is read."""
+
     rain_column: str | None = _text("the column of rain, by header or by number from 1")
     rain_unit: str | None = _text("a depth such as mm or in, or a rate such as mm/h")
     rain_kind: str = _choice(

@@ -9,7 +9,9 @@ import unicodedata
 from pathlib import Path
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.tables.options import both_forms
+from unsatcore.files.tables.options import option_name
+
+FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 50_000_000
 MOST_ROWS = 2_000_000
@@ -31,6 +33,13 @@ _LONE_GREEK = {"gbk": rb"\xa6[\xc8\xd7]", "cp932": rb"\x83[\xc6\xd5]", "cp1253":
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _NOT_A_TABLE = "is not a table of text or an xlsx workbook. Save it as CSV or xlsx"
+
+
+def as_path(path: FilePath) -> Path:
+    """Return the path of a file that was named."""
+    if not isinstance(path, str | os.PathLike) or not str(path).strip():
+        raise InputError(f"must be the name of a file, got {path!r}")
+    return Path(path)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -84,7 +93,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     except UnicodeError:
         if name:
             raise InputError(
-                f"is cut short or is not {name} text. Name its encoding with {both_forms('encoding')}"
+                f"is cut short or is not {name} text. Name its encoding with {option_name('encoding')}"
             ) from None
         text, name = _decode_legacy(content)
     text = text.rstrip("\x00\x1a")

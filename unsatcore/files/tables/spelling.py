@@ -3,78 +3,47 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from functools import lru_cache
 
 import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.base.units import unit_factor
+from unsatcore.base.unit_names import named_unit
+from unsatcore.base.units import size_in, unit_factor
 
 PRESSURE, LENGTH, RATE, TIME = "pressure", "length", "rate", "time"
 
 
-def _spellings(table: dict[str, str]) -> dict[str, str]:
-    return {spelling: name for name, others in table.items() for spelling in (name.lower(), *others.split())}
-
-
-# Sizes are kept here so that reading a rain record does not wait for pint to load.
-_METRES = {"µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "week": 604800.0, "year": 31557600.0}
-_LENGTHS = _spellings(
-    {
-        "µm": "um μm",
-        "mm": "millimetre millimetres millimeter millimeters l/m2 kg/m2 мм",
-        "cm": "centimetre centimetres centimeter centimeters см",
-        "dm": "",
-        "m": "metre metres meter meters",
-        "in": 'inch inches "',
-        "ft": "foot feet",
-    }
-)
-_TIMES = _spellings(
-    {
-        "s": "sec secs second seconds",
-        "min": "mins minute minutes",
-        "h": "hr hrs hour hours",
-        "d": "day days tag",
-        "week": "weeks wk",
-        "year": "years yr",
-    }
-)
-_PRESSURES = _spellings(
-    {"kPa": "kn/m2 j/kg kilopascal kilopascals кпа cb cbar centibar centibars", "Pa": "n/m2 pascal pascals"}
-    | {
-        "hPa": "mb mbar millibar",
-        "MPa": "mn/m2",
-        "bar": "bars",
-        "psi": "lb/in2 lbf/in2",
-        "psf": "lb/ft2 lbf/ft2",
-    }
-    | {"ksf": "", "tsf": "", "atm": "", "mmHg": "", "cmHg": ""}
-)
+_MEASURED_IN = {PRESSURE: "kPa", LENGTH: "m", RATE: "m/s", TIME: "s"}
+_OF_WATER_ONLY = {"j/kg": "kpa", "l/m2": "mm", "kg/m2": "mm", "kg m-2": "mm", '"': "in"}
+"""Units that are a pressure or a depth only since the matter is water, and the sign for inches."""
 _OF_WATER = re.compile(r"(?<=[a-z.]) ?(?:of )?(?:h2o|h20|water(?: column| head)?|w\.?c\.?|ws|head)$")
 _LOGARITHM = re.compile(r"^(log ?10|log|lg|ln)\b[ (]*(.*?)\)?$")
 _SCALE = re.compile(
     r"[x×*]? ?(?:10 ?(?:\^|\*\*|(?=-))\(?([-+]?\d\d?)\)?|(\d+(?:\.\d+)?(?:e[-+]?\d\d?)?))(?![\d/]) ?[x×*]? ?(.+)"
 )
-_RATE = re.compile(r"(.+?) ?(?:/ ?(\d*) ?([a-z]+)|[ .·*](\d*) ?([a-z]+)(?: ?\^?-1)?)")
+_PER_TIME = re.compile(r"(.+?) ?[/ .·*] ?([1-9]\d*)? ?([a-z]+)(?: ?\^?-1)?")
 
 
 @attrs.frozen
 class Unit:
-    """A unit: `size` is in m, m/s or s, or for a pressure in `base`. Values may be logarithms to `log_base`."""
+    """A unit: `size` is in kPa, m, m/s or s. Values may be logarithms to `log_base`."""
 
     name: str
     kind: str
     size: float = 1.0
-    base: str = ""
     log_base: float | None = None
+
+    @property
+    def converts_to(self) -> str:
+        """The unit in which `size` is given."""
+        return _MEASURED_IN[self.kind]
 
     def factor(self, *, as_suction: bool = False) -> float:
         """Return the size in kPa for a suction, and otherwise in m, m/s or s."""
-        return self.size * (unit_factor(self.base or "m", "kPa", water_head=True) if as_suction else 1)
+        return self.size * (unit_factor(self.converts_to, "kPa", water_head=True) if as_suction else 1)
 
     def convert(self, values: FloatArray, *, as_suction: bool = False) -> FloatArray:
         """Return values in kPa for a suction, and otherwise in m, m/s or s."""
@@ -90,8 +59,9 @@ class Unit:
 
     def same_as(self, other: "Unit") -> bool:
         """Tell whether two spellings mean one unit."""
-        alike = (self.kind, self.base, self.log_base) == (other.kind, other.base, other.log_base)
-        return alike and math.isclose(self.size, other.size)
+        return (self.kind, self.log_base) == (other.kind, other.log_base) and math.isclose(
+            self.size, other.size
+        )
 
 
 PF = Unit("pF", LENGTH, 0.01, log_base=10.0)
@@ -105,13 +75,14 @@ def normal(text: str) -> str:
     return " ".join(text.replace("_", " ").split())
 
 
+@lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that a text spells, if it is one of pressure, length, rate or time."""
     text = normal(text).replace(" per ", "/").replace("^2", "2").rstrip(".")
     text = _OF_WATER.sub(
         "", text.removeprefix("in ") if text not in ("in h", "in hr", "in h-1", "in h2o") else text
     )
-    text = re.sub(r"^([khm]) pa$", r"\1pa", text)
+    text = re.sub(r" ?/ ?", "/", re.sub(r"^([khm]) pa$", r"\1pa", text))
     if text in ("pf", "p f"):
         return PF
     if logarithm := _LOGARITHM.match(text):
@@ -126,35 +97,30 @@ def parse_unit(text: str) -> Unit | None:
     return _simple_unit(text.removeprefix("-"))
 
 
-def _simple_unit(text: str) -> Unit | None:
-    if text in _PRESSURES:
-        return Unit(_PRESSURES[text], PRESSURE, base=_PRESSURES[text])
-    if text in _LENGTHS:
-        return Unit(_LENGTHS[text], LENGTH, _METRES[_LENGTHS[text]])
-    if text in _TIMES:
-        return Unit(_TIMES[text], TIME, _SECONDS[_TIMES[text]])
-    rate = _RATE.fullmatch(text)
-    if rate and rate[1] in _LENGTHS and (rate[3] or rate[5]) in _TIMES:
-        length, count, time = _LENGTHS[rate[1]], rate[2] or rate[4] or "", _TIMES[rate[3] or rate[5]]
-        seconds = float(count or 1) * _SECONDS[time]
-        return Unit(f"{length}/{count}{time}", RATE, _METRES[length] / seconds) if seconds else None
+def _simple_unit(text: str, *, rare: bool = False) -> Unit | None:
+    text = _OF_WATER_ONLY.get(text, text)
+    # Headers also write a rate as mm/15min or mm_hr.
+    if rate := _PER_TIME.fullmatch(text):
+        depth, seconds = _simple_unit(rate[1]), size_in(rate[3], "s")
+        if depth and depth.kind == LENGTH and seconds:
+            name = f"{depth.name}/{rate[2] or ''}{_symbols(rate[3])}"
+            return Unit(name, RATE, depth.size / (int(rate[2] or 1) * seconds))
+    # Words that merely stand side by side in a header are no product.
+    if rare or " " not in text or re.search(r"-\d$", text):
+        for kind, wanted in _MEASURED_IN.items():
+            if size := size_in(text, wanted, rare=rare):
+                return Unit(_symbols(text), kind, size)
     return None
 
 
+def _symbols(text: str) -> str:
+    """Write each word of a unit as its symbol."""
+    return re.sub(r"[^\W\d]+", lambda word: (named_unit(word[0], rare=False) or word)[0], text)
+
+
 def given_unit(text: str, kinds: tuple[str, ...], key: str, allowed: str) -> Unit:
-    """Read the unit of an option. Any that pint knows will do, besides the usual spellings."""
-    unit = parse_unit(text)
-    rarer: dict[str, Callable[[], Unit]] = {
-        PRESSURE: lambda: Unit(text, PRESSURE, unit_factor(text, "kPa"), base="kPa"),
-        LENGTH: lambda: Unit(text, LENGTH, unit_factor(text, "m")),
-        RATE: lambda: Unit(text, RATE, unit_factor(text, "m/s")),
-        TIME: lambda: Unit(text, TIME, unit_factor(text, "s")),
-    }
-    for kind in kinds if unit is None else ():
-        try:
-            return rarer[kind]()
-        except InputError:
-            continue
+    """Read the unit of an option: as a header may spell it, or by a rarer name in full."""
+    unit = parse_unit(text) or _simple_unit(text, rare=True)
     if unit is None or unit.kind not in kinds:
         raise InputError(f"the unit {text!r} is unknown or does not fit here. Allowed: {allowed}", key)
     return unit

@@ -1,14 +1,16 @@
 """The one table reader: any file or sheet becomes named columns of cells, read as numbers on demand."""
 
-import os
+import copy
+import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 
 import attrs
 import numpy as np
 
+from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.files.tables.cells import (
     Readings,
@@ -22,12 +24,10 @@ from unsatcore.files.tables.delimited import SEPARATORS, split_text
 from unsatcore.files.tables.grid import Grid
 from unsatcore.files.tables.headers import DERIVED, Header, is_unit, read_header
 from unsatcore.files.tables.layout import NoTableError, find_layout
-from unsatcore.files.tables.options import TableOptions, both_forms
+from unsatcore.files.tables.options import TableOptions, option_name
 from unsatcore.files.tables.source import decode, read_bytes
 from unsatcore.files.tables.spelling import Unit, normal
 from unsatcore.files.tables.workbook import Workbook, is_workbook
-
-FilePath = str | os.PathLike[str]
 
 _DOUBTFUL_ROWS = {
     "text": "text between the rows of data was passed over",
@@ -99,7 +99,7 @@ class Table:
         problem = (
             f"more than one column may hold {what}" if candidates else f"no column is known to hold {what}"
         )
-        return InputError(f"{problem}. Choose with {both_forms(key)}. There are: {shown}")
+        return InputError(f"{problem}. Choose with {option_name(key)}. There are: {shown}")
 
     def doubt_unit(self, column: int, unit: Unit, words: frozenset[str], kinds: tuple[str, ...]) -> None:
         """Warn if the unit came from an option, and a title or a comment names another beside these words."""
@@ -166,6 +166,26 @@ class Table:
         """The columns that hold numbers."""
         return [column for column in self.filled if self.mostly(column, is_number)]
 
+    def best(self, rank: Callable[[Header], int], taken: Sequence[int | None] = ()) -> list[int]:
+        """Return the columns of numbers whose headers rank highest. A rank of 0 is no match."""
+        ranks = {column: rank(self.headers[column]) for column in self.numeric if column not in taken}
+        highest = max(ranks.values(), default=0)
+        return [column for column, value in ranks.items() if value == highest > 0]
+
+    def with_cells(self, column: int, cells: Sequence[str]) -> "Table":
+        """Return the table with other cells in one column. Notes and warnings are shared."""
+        table = copy.copy(self)
+        table.columns, table._readings = [*self.columns[:column], cells, *self.columns[column + 1 :]], {}
+        vars(table).pop("numeric", None)
+        return table
+
+    def values(self, column: int) -> FloatArray:
+        """Return a column's numbers, with NaN for missing ones. A cell that is neither is an error."""
+        readings = self.numbers(column)
+        for row, message in readings.faults.items():
+            raise self.fault(row, column, message)
+        return readings.values
+
     def header(self, column: int) -> Header:
         """Return a column's header, with any unit that its cells carry."""
         header, unit = self.headers[column], self.numbers(column).unit
@@ -217,11 +237,10 @@ class Table:
         return marks.pop() if len(marks) == 1 else ""
 
 
-def as_path(path: FilePath) -> Path:
-    """Return the path of a file that was named."""
-    if not isinstance(path, str | os.PathLike) or not str(path).strip():
-        raise InputError(f"must be the name of a file, got {path!r}")
-    return Path(path)
+def pass_on(texts: Iterable[str], file: Path, on_warning: Callable[[str], object] | None) -> None:
+    """Hand warnings to the caller's function, or else issue them, for a reader that returns a bare array."""
+    for text in texts:
+        (on_warning or partial(warnings.warn, stacklevel=3))(f"{file.name}: {text}")
 
 
 def read_table(
@@ -266,7 +285,7 @@ def _choose_sheet(
                 raise
         except InputError as error:
             faults.append(error)
-    suited = [name for name, table in tables.items() if suits(table)]
+    suited = [name for name, table in tables.items() if _suits(table, suits)]
     if faults and not suited:
         raise faults[0]
     candidates = [name for name in suited if not read_header(name).words & DERIVED] or suited or list(tables)
@@ -274,7 +293,7 @@ def _choose_sheet(
         raise InputError(f"no sheet holds a table of numbers. There are: {listed(map(repr, book.names), 20)}")
     if len(candidates) > 1:
         raise InputError(
-            f"more than one sheet may hold the data. Choose with {both_forms('sheet')}. "
+            f"more than one sheet may hold the data. Choose with {option_name('sheet')}. "
             f"There are: {listed(map(repr, candidates), 20)}"
         )
     table = tables[candidates[0]]
@@ -284,6 +303,13 @@ def _choose_sheet(
             f"by its name, the sheet {candidates[0]!r} may hold computed values, not measured ones"
         )
     return table
+
+
+def _suits(table: Table, test: Callable[[Table], bool]) -> bool:
+    try:
+        return test(table)
+    except InputError:
+        return False
 
 
 def _named_sheet(names: list[str], wanted: str) -> str:

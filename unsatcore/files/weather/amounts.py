@@ -9,7 +9,7 @@ from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
 from unsatcore.files.tables.cells import MISSING_CODES
 from unsatcore.files.tables.headers import EVAPORATION, RAIN, settle_unit, vocabulary
-from unsatcore.files.tables.options import AUTO, both_forms
+from unsatcore.files.tables.options import AUTO, option_name
 from unsatcore.files.tables.spelling import LENGTH, RATE, Unit
 from unsatcore.files.tables.table import Table, counted
 from unsatcore.files.weather.timeline import Timeline
@@ -86,13 +86,13 @@ class Gauge:
             if unit.kind != RATE:
                 raise InputError(
                     f"{self.table.label(self.column)} is a rate, but {unit.name} is a depth. Give a unit such as "
-                    f"{unit.name}/h in the header, or with {both_forms(f'{self.what}_unit')}"
+                    f"{unit.name}/h in the header, or with {option_name(f'{self.what}_unit')}"
                 )
             return "rate"
         if self.given_kind != AUTO:
             if stated == "rate":
                 raise InputError(
-                    f"{unit.name} is a rate, but {self.given_kind} was given with {both_forms(key)}"
+                    f"{unit.name} is a rate, but {self.given_kind} was given with {option_name(key)}"
                 )
             if stated and stated != self.given_kind:
                 self.table.warnings.append(
@@ -106,7 +106,7 @@ class Gauge:
     def _depth_or_total(self, values: FloatArray, *, named_total: bool) -> str:
         """Hold the header against the readings, since a total read as depths multiplies the rain."""
         header = self.table.headers[self.column]
-        ask = f"Give total or depth with {both_forms(f'{self.what}_kind')}"
+        ask = f"Give total or depth with {option_name(f'{self.what}_kind')}"
         changes = np.diff(values)
         rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
         if named_total:
@@ -138,7 +138,7 @@ class Gauge:
             raise self.table.fault(
                 row,
                 self.column,
-                f"{problem}. If it marks a missing value, say so with {both_forms('missing')}",
+                f"{problem}. If it marks a missing value, say so with {option_name('missing')}",
             )
         if missing.all():
             raise InputError(f"{self.table.label(self.column)} holds no reading of {self.what}")
@@ -146,7 +146,7 @@ class Gauge:
             raise self.table.fault(
                 int(timeline.rows[missing.argmax()]),
                 self.column,
-                f"is missing, and refuse was given with {both_forms('gaps')}",
+                f"is missing, and refuse was given with {option_name('gaps')}",
             )
         self._warn(negative, timeline, "negative value", "counted as 0")
         rule = "the next rise of the total is spread over that time" if kind == "total" else "counted as 0"
@@ -237,7 +237,7 @@ def check_intensity(table: Table, column: int, depths: FloatArray, timeline: Tim
         row = int(timeline.rows[timeline.slots == worst][0])
         text = (
             f"{depths[worst] * 1e3:.6g} mm in {time_label(timeline.covers[worst])} is beyond any storm. "
-            f"Check the unit; if it marks a missing value, say so with {both_forms('missing')}"
+            f"Check the unit; if it marks a missing value, say so with {option_name('missing')}"
         )
         if excess[worst] > 10:
             raise table.fault(row, column, text)

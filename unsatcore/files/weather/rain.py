@@ -12,9 +12,10 @@ from unsatcore.base.errors import InputError, in_file
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.dates import as_date
 from unsatcore.files.tables.headers import Header
-from unsatcore.files.tables.options import WeatherOptions, both_forms, build_options
+from unsatcore.files.tables.options import WeatherOptions, build_options, option_name
+from unsatcore.files.tables.source import FilePath, as_path
 from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE
-from unsatcore.files.tables.table import FilePath, Table, as_path, counted, read_table
+from unsatcore.files.tables.table import Table, counted, read_table
 from unsatcore.files.weather.amounts import RUNNING, Amounts, Gauge, check_intensity
 from unsatcore.files.weather.stamps import Stamps, read_stamps
 from unsatcore.files.weather.timeline import Timeline, build_timeline
@@ -71,11 +72,7 @@ def _rain_rank(header: Header) -> int:
 def _has_rain(table: Table, options: WeatherOptions) -> bool:
     if not options.rain_column:
         return any(map(_rain_rank, table.headers))
-    try:
-        table.find(options.rain_column, "rain_column")
-    except InputError:
-        return False
-    return True
+    return table.find(options.rain_column, "rain_column") >= 0
 
 
 def _read_columns(table: Table, options: WeatherOptions) -> tuple[Stamps, list[Gauge]]:
@@ -135,7 +132,7 @@ def _rain_column(table: Table, free: Sequence[int]) -> int:
         header = table.headers[found[0]] if len(found) == 1 else None
         if header and header.words and not header.unit(LENGTH, RATE):
             doubt = f"{table.label(found[0])} is taken as rain, though its header does not say so"
-            table.warnings.append(f"{doubt}. Confirm it with {both_forms('rain_column')}")
+            table.warnings.append(f"{doubt}. Confirm it with {option_name('rain_column')}")
     if len(found) != 1:
         raise table.undecided("rain", "rain_column", found)
     return found[0]

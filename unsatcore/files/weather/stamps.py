@@ -12,7 +12,7 @@ from unsatcore.files.tables import headers
 from unsatcore.files.tables.cells import TIMED
 from unsatcore.files.tables.dates import DAY, StampError, read_clocks, read_dates
 from unsatcore.files.tables.headers import CALENDAR, Header, contradiction, settle_unit
-from unsatcore.files.tables.options import AUTO, WeatherOptions, both_forms
+from unsatcore.files.tables.options import AUTO, TimeOptions, option_name
 from unsatcore.files.tables.spelling import TIME
 from unsatcore.files.tables.table import Table, listed
 from unsatcore.files.weather.time_columns import (
@@ -40,7 +40,7 @@ class Stamps:
     columns: list[int]
 
 
-def read_stamps(table: Table, options: WeatherOptions, taken: Sequence[int]) -> Stamps:
+def read_stamps(table: Table, options: TimeOptions, taken: Sequence[int]) -> Stamps:
     """Read the time of every row, and note where it came from."""
     columns = given_columns(table, options) or find_columns(
         table, [c for c in table.filled if c not in taken]
@@ -69,15 +69,8 @@ def read_stamps(table: Table, options: WeatherOptions, taken: Sequence[int]) -> 
     return Stamps(seconds, dated, columns)
 
 
-def _numbers(table: Table, column: int) -> FloatArray:
-    readings = table.numbers(column)
-    for row, message in readings.faults.items():
-        raise table.fault(row, column, message)
-    return readings.values
-
-
 def _whole(table: Table, column: int, least: float, most: float) -> FloatArray:
-    values = _numbers(table, column)
+    values = table.values(column)
     wrong = (values < least) | (values > most) | (values % 1 > 0)
     if wrong.any():
         row = int(wrong.argmax())
@@ -99,7 +92,7 @@ def _written(
         raise table.fault(cells.index(error.cell), column, error.message) from None
 
 
-def _from_calendar(table: Table, columns: list[int], options: WeatherOptions) -> FloatArray:
+def _from_calendar(table: Table, columns: list[int], options: TimeOptions) -> FloatArray:
     """Read three columns as dates: year, month and day, unless the year comes last."""
     order = options.date_order if within(table, columns[2], 1000, 9999) else "ymd"
     # Only the rows at which the date changes are read.
@@ -133,7 +126,7 @@ def _with_clock(table: Table, days: FloatArray, columns: list[int]) -> FloatArra
     if len(columns) > 1:
         parts = zip(columns, SECONDS_IN, strict=False)
         return days + sum(_whole(table, column, *PARTS[part]) * SECONDS_IN[part] for column, part in parts)
-    values = _numbers(table, first)
+    values = table.values(first)
     if np.nan_to_num(values).min() < 0:
         raise table.fault(int((values < 0).argmax()), first, "a time of day cannot be negative")
     latest, in_hours = np.nan_to_num(values).max(), table.headers[first].words & CALENDAR["hour"]
@@ -143,7 +136,7 @@ def _with_clock(table: Table, days: FloatArray, columns: list[int]) -> FloatArra
             raise table.fault(
                 int((minutes > 59).argmax()),
                 first,
-                f"is not a time of day. Choose with {both_forms('time_column')}",
+                f"is not a time of day. Choose with {option_name('time_column')}",
             )
         values, in_hours = hours + minutes / 60, CALENDAR["hour"]
     in_days = latest <= 1 and not in_hours and (values % 1 > 0).any()
@@ -165,7 +158,7 @@ def _tidy(seconds: FloatArray) -> FloatArray:
     return minutes if np.nan_to_num(abs(seconds - minutes)).max() <= 5 else np.round(seconds)
 
 
-def _from_one(table: Table, column: int, options: WeatherOptions) -> tuple[FloatArray, str]:
+def _from_one(table: Table, column: int, options: TimeOptions) -> tuple[FloatArray, str]:
     cells, header = table.columns[column], table.headers[column]
     given = (options.time_unit or "").lower()
     if is_dated(table, column) and not (given and column in table.numeric):
@@ -179,7 +172,7 @@ def _from_one(table: Table, column: int, options: WeatherOptions) -> tuple[Float
                 "the clock passes midnight. Add a column of dates",
             )
         return seconds, "as hours and minutes"
-    values, header = _numbers(table, column), table.header(column)
+    values, header = table.values(column), table.header(column)
     least, most = (
         np.nan_to_num(np.quantile(values[~np.isnan(values)], [0, 1]))
         if not np.isnan(values).all()
@@ -202,7 +195,7 @@ def _from_one(table: Table, column: int, options: WeatherOptions) -> tuple[Float
     return unit.convert(values), f"as elapsed time in {unit.name}"
 
 
-def _date_order(header: Header, options: WeatherOptions) -> str:
+def _date_order(header: Header, options: TimeOptions) -> str:
     """Return the order of an option, or of a pattern such as dd/mm/yyyy in the header."""
     pattern = re.search(r"\b([dmy])\1+[-/. ]([dm])\2+[-/. ]([dy])\3+\b", header.folded)
     stated = "".join(pattern.groups()) if pattern else AUTO

@@ -8,7 +8,7 @@ import numpy as np
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.cells import DATED, TIMED
 from unsatcore.files.tables.headers import CALENDAR, Header
-from unsatcore.files.tables.options import WeatherOptions
+from unsatcore.files.tables.options import TimeOptions
 from unsatcore.files.tables.spelling import TIME
 from unsatcore.files.tables.table import Table
 
@@ -25,7 +25,7 @@ SECONDS_IN = {"hour": 3600.0, "minute": 60.0, "second": 1.0}
 _ENDS = headers.vocabulary("end ending to until bis")
 
 
-def given_columns(table: Table, options: WeatherOptions) -> list[int]:
+def given_columns(table: Table, options: TimeOptions) -> list[int]:
     names = list(options.time_column)
     if len(names) == 1 and all(header.text != names[0] for header in table.headers):
         names = names[0].split(",")

@@ -8,7 +8,7 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError
 from unsatcore.files.tables.dates import as_date
-from unsatcore.files.tables.options import AUTO, WeatherOptions, both_forms
+from unsatcore.files.tables.options import AUTO, WeatherOptions, option_name
 from unsatcore.files.tables.table import Table, counted, listed
 
 Indices = NDArray[np.intp]
@@ -95,9 +95,9 @@ def _report_repeats(table: Table, rows: Indices, total: int, options: WeatherOpt
     if options.repeats == AUTO and rows.size > max(3, 0.4 * total):
         raise InputError(
             f"has {where}, as if it held several stations or lacked the time of day. "
-            f"Name the time with {both_forms('time_column')}; or give add or first with {both_forms('repeats')}"
+            f"Name the time with {option_name('time_column')}; or give add or first with {option_name('repeats')}"
         )
-    copies = f"added, so no rain is lost. If they are copies, give first with {both_forms('repeats')}"
+    copies = f"added, so no rain is lost. If they are copies, give first with {option_name('repeats')}"
     table.warnings.append(
         f"{where}: "
         + ("only the first is kept" if options.repeats == "first" else f"the readings are {copies}")
@@ -117,7 +117,7 @@ def _intervals(
         usual = stamps
     else:
         raise InputError(
-            f"has too few stamps to show how long a reading lasts. Give that with {both_forms('interval')}"
+            f"has too few stamps to show how long a reading lasts. Give that with {option_name('interval')}"
         )
     spans = np.append(usual[0], steps)
     return spans, np.where(spans > _GAP * usual, usual, spans)
@@ -136,7 +136,7 @@ def _usual_steps(table: Table, steps: FloatArray, first: float) -> FloatArray:
         table.warnings.append(
             f"the stamps are uneven, from {time_label(steps.min())} to {time_label(steps.max())} apart, so each "
             "reading is spread over the time since the one before. If each covers a fixed time, give it with "
-            + both_forms("interval")
+            + option_name("interval")
         )
         return np.append(first if 0 < first <= steps.max() else steps[0], steps)
     usual = np.full(steps.size, step)
@@ -165,10 +165,10 @@ def _report_gaps(table: Table, timeline: Timeline, options: WeatherOptions) -> N
         f"{timeline.label(longest - 1)} and {timeline.label(longest)} ({where})"
     )
     if options.gaps == "refuse":
-        raise InputError(f"has {text}. Fill the record, or give dry or spread with {both_forms('gaps')}")
+        raise InputError(f"has {text}. Fill the record, or give dry or spread with {option_name('gaps')}")
     rule = (
         "A gap counts as dry, unless a running total rose in it. To let the next reading cover it, "
-        f"give spread with {both_forms('gaps')}"
+        f"give spread with {option_name('gaps')}"
     )
     table.warnings.append(
         f"{text}. " + (rule if options.gaps == "dry" else "The reading after a gap covers all of it")

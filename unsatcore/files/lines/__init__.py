@@ -1,0 +1,1 @@
+"""Lines of a section, from a table of coordinates or a drawing."""
