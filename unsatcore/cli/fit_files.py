@@ -19,9 +19,18 @@ from unsatcore.files import (
     read_conductivity_samples,
     read_retention_samples,
 )
+from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions, options_as_flags
 from unsatcore.fitting import rank_swccs
 from unsatcore.report.fitted_samples import FittedSample
 from unsatcore.soil.swcc import SWCC
+
+_FLAGS = {
+    name: f"--{name.replace('_', '-')}"
+    for name in ("by", *fields_of(RetentionOptions), *fields_of(ConductivityOptions))
+}
+_CONDUCTIVITY_FLAGS = _FLAGS | {
+    name: f"--conductivity{_FLAGS[name][1:]}" for name in ("sheet", "suction_column", "suction_unit")
+}
 
 
 @attrs.frozen
@@ -42,11 +51,15 @@ class Reading:
     conductivity: dict[str, Any]
 
     def _of_file(self, file: Path, conductivity_file: Path | None) -> list[Measured]:
-        samples = read_retention_samples(file, self.by, **self.retention)
+        with options_as_flags(_FLAGS):
+            samples = read_retention_samples(file, self.by, **self.retention)
         if conductivity_file is None:
             return [Measured(file, sample) for sample in samples]
-        partners = read_conductivity_samples(conductivity_file, self.by, **self.conductivity)
-        named = {partner.name: partner for partner in partners} if self.by else {samples[0].name: partners[0]}
+        with options_as_flags(_CONDUCTIVITY_FLAGS):
+            partners = read_conductivity_samples(conductivity_file, self.by, **self.conductivity)
+        named = {partner.name: partner for partner in partners}
+        if not self.by and len(samples) == len(partners) == 1:
+            named = {samples[0].name: partners[0]}
         if not any(sample.name in named for sample in samples):
             raise InputError(f"none of its samples is named in {file.name}", source=str(conductivity_file))
         absent = SampleError("", f"{conductivity_file.name} has no rows for this sample")
