@@ -3,6 +3,7 @@
 Units are kPa, m, s, kN/m³ and degrees. The names below are the public interface.
 """
 
+from unsatcore.base import interrupts as _interrupts  # noqa: F401 - first, for Ctrl-C during the rest
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.blocks import Block, Figure, Table
 from unsatcore.base.errors import ConvergenceError, InputError, PluginWarning, UnsatError
