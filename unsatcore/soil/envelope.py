@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any, cast
 
 import attrs
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError
+from unsatcore.base.model import remembered
 from unsatcore.base.parameters import refuse_unknown_keys
 from unsatcore.soil.evaluation import above_water_table, as_suctions
 from unsatcore.soil.strength import DEFAULT_STRENGTH, StressState
@@ -32,7 +34,12 @@ _STRENGTH_KEYS = ("cohesion", "friction_angle", "suction_friction_angle")
 
 def overrides_strength(soil: Soil) -> bool:
     """Tell whether a subclass of `Soil` has its own `shear_strength` or `effective_stress`."""
-    ancestors = type(soil).__mro__
+    return _overrides(cast(Hashable, type(soil)))
+
+
+@cache
+def _overrides(kind: Any) -> bool:
+    ancestors = kind.__mro__
     return any(
         sum(name in vars(cls) for cls in ancestors) > 1 for name in ("shear_strength", "effective_stress")
     )
@@ -138,6 +145,18 @@ def straight_slope(soil: Soil) -> float | None:
     slope = float((strength[-1, 2, 2] - strength[-2, 2, 2]) / (normal[-1, 2, 2] - normal[-2, 2, 2]))
     line = np.maximum(strength[-1] - slope * (normal[-1] - normal), 0)
     return slope if np.abs(line - strength).max() <= 1e-11 * strength.max() else None
+
+
+@remembered
+def tensile_strength(soil: Soil) -> float:
+    """Return the effective tension in kPa at which the strength runs out, with no suction and at a usual depth."""
+    tensions = np.append(0, np.geomspace(1e-3, 1e4, 31))
+    for _ in range(8):
+        spent = _unchecked(soil, trial_state(soil, -tensions))[:, 2, 2] == 0
+        if spent[0] or not spent.any():
+            return float(tensions[0])
+        tensions = np.linspace(tensions[spent.argmax() - 1], tensions[spent.argmax()], 32)
+    return float(tensions[-1])
 
 
 def unused_strength_keys(soil: Soil) -> list[str]:
