@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.base.display import described_fields, sentence, time_label, value_label
+from unsatcore.base.display import sentence, time_label, value_label
 from unsatcore.base.lengths import length_text, shown_length_unit
 from unsatcore.case.case import Case
 from unsatcore.case.flow import FlowSetup
@@ -17,7 +17,7 @@ from unsatcore.report.page import Block, Section, Table, picture
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
 from unsatcore.soil.plots import draw_conductivity
-from unsatcore.soil.soil import Soil
+from unsatcore.soil.soil import Soil, given_properties
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +27,8 @@ _SOIL_NAMES = {
     "swcc": "Retention curve",
     "hcf": "Conductivity function",
     "ks": "Saturated conductivity ks",
+    "anisotropy": "Anisotropy kx/ky",
+    "specific_storage": "Specific storage",
     "theta_s": "Saturated water content θs",
     "theta_r": "Residual water content θr",
     "unit_weight": "Unit weight γ",
@@ -170,7 +172,7 @@ def _flow_rows(setup: FlowSetup) -> list[tuple[str, str]]:
 def soil_section(name: str, entry: CaseSoil) -> Section:
     """List a soil's properties and draw its curves, over the measured points if it was fitted."""
     soil = entry.soil
-    rows = [(_SOIL_NAMES[key], text) for key, text in described_fields(soil) if key in _SOIL_NAMES]
+    rows = [(_SOIL_NAMES[key], text) for key, text in given_properties(soil) if key in _SOIL_NAMES]
     if soil.strength and soil.strength.equation:
         rows.append(("Shear strength", soil.strength.equation))
     if entry.air_entry is not None:

@@ -46,6 +46,16 @@ FEATURES = {
     "zones": Feature("zones", (STABILITY, FLOW), lambda slope: slope.zones),
     "line_loads": Feature("line_loads", (STABILITY,), lambda slope: slope.line_loads),
     "level_ground": Feature("level ground", (STABILITY, FLOW), lambda slope: slope.height == 0),
+    "anisotropy": Feature(
+        "anisotropy",
+        (FLOW,),
+        lambda slope: any(soil.anisotropy != 1 for soil in slope.soils),
+        # Flow in an upright column is vertical, whatever the horizontal conductivity.
+        in_column=lambda column: (
+            getattr(column, "angle", 0) and any(layer.soil.anisotropy != 1 for layer in column.layers)
+        ),
+    ),
+    "specific_storage": Feature("specific_storage", (FLOW,), in_soil=lambda soil: soil.specific_storage),
     "strength": Feature(
         "a strength model",
         (STABILITY,),

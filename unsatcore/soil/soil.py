@@ -47,7 +47,11 @@ class Soil:
     hcf : HCF, optional
         The conductivity function.
     ks : float or str, optional
-        Saturated conductivity in m/s.
+        Saturated conductivity in m/s. In anisotropic soil it is the vertical one.
+    anisotropy : float
+        kx/ky, the horizontal conductivity over the vertical, at any suction.
+    specific_storage : float or str
+        The water stored for each metre of positive pressure head, in 1/m.
     theta_s, theta_r : float, optional
         Saturated and residual volumetric water content.
     unit_weight : float or str, optional
@@ -79,6 +83,12 @@ class Soil:
     hcf: HCF | None = None
     ks: float | None = parameter(
         unit="m/s", above=0, at_most=10, default=None, description="saturated conductivity"
+    )
+    anisotropy: float = parameter(
+        at_least=1e-3, at_most=1e3, default=1.0, description="horizontal conductivity over vertical"
+    )
+    specific_storage: float = parameter(
+        unit="1/m", at_least=0, at_most=1, default=0.0, description="storage where pressure is positive"
     )
     theta_s: float | None = parameter(above=0, at_most=1, default=None, description="saturated water content")
     theta_r: float | None = parameter(at_least=0, below=1, default=None, description="residual water content")
@@ -293,4 +303,14 @@ class Soil:
         return plots.draw_suction_stress(self.need("swcc", "this plot"), ax, against=against, **style)
 
     def _repr_html_(self) -> str:
-        return html_table(f"Soil {self.name}", [row for row in described_fields(self) if row[0] != "name"])
+        return html_table(f"Soil {self.name}", given_properties(self))
+
+
+def given_properties(soil: Soil) -> list[tuple[str, str]]:
+    """List the properties of a soil that differ from their defaults, each with its unit."""
+    fields = attrs.fields_dict(Soil)
+    return [
+        (key, text)
+        for key, text in described_fields(soil)
+        if key != "name" and getattr(soil, key) != fields[key].default
+    ]
