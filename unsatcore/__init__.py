@@ -9,7 +9,7 @@ from unsatcore.base.blocks import Block, Figure, Table
 from unsatcore.base.errors import ConvergenceError, InputError, PluginWarning, UnsatError
 from unsatcore.base.hooks import hookimpl
 from unsatcore.base.lengths import length_text
-from unsatcore.base.parameters import lengths, option, parameter
+from unsatcore.base.parameters import lengths, option, parameter, switch
 from unsatcore.base.progress import report_progress, watch_progress
 from unsatcore.base.registry import plugin_problems, register, unregister
 from unsatcore.base.units import to_number
@@ -202,6 +202,7 @@ __all__ = [
     "suction_stress_from_direct_shear",
     "suction_stress_from_triaxial",
     "sweep",
+    "switch",
     "threshold",
     "to_number",
     "unregister",

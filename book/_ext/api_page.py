@@ -53,6 +53,7 @@ FOR_PLUGIN_AUTHORS = {
     "report_progress",
     "steady_layers",
     "steady_suction",
+    "switch",
     "unregister",
 }
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -47,6 +48,27 @@ class Face:
         """tan φ′, or the slope of another straight envelope."""
         assert self.soil.envelope_slope is not None
         return self.soil.envelope_slope
+
+    @cached_property
+    def line_loads(self) -> list[tuple[complex, complex]]:
+        """The point and the force of each line load, as x + iy in this frame."""
+        return [
+            (
+                complex(
+                    self.direction * (load.x - self.toe[0]), self.slope.ground_level(load.x) - self.toe[1]
+                ),
+                complex(self.direction * load.components[0], -load.components[1]),
+            )
+            for load in self.slope.line_loads
+        ]
+
+    def distance_to(self, point: Any) -> Any:
+        """Return the distance along the ground from the toe to points x + iy of it, which is negative in front."""
+        return (
+            point.imag / self.height * self.length
+            + np.maximum(point.real - self.run, 0)
+            + np.minimum(point.real, 0)
+        )
 
     def section_points(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the section's x and y of points of this frame."""
@@ -105,5 +127,6 @@ def single_face(slope: uc.Slope, method: str) -> Face:
         )
     corner = (float(direction * x[toe]), float(y[toe]))
     face = Face(slope, soils.pop(), corner, direction, run, float(x[toe] - x[0]), float(x[-1] - x[crest]))
-    _ = face.unit_weight
+    # Each raises an error for a property that is missing.
+    _ = face.unit_weight, face.friction
     return face

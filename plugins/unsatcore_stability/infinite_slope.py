@@ -1,5 +1,7 @@
 """The infinite slope."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -8,8 +10,9 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
+from unsatcore_stability.seismic import with_yield_coefficient, yield_summary
 
-_HAIR = 1e-7
+_OFF_CONTACT = 1e-7
 
 
 @attrs.frozen(eq=False)
@@ -17,14 +20,33 @@ class PlaneResult(uc.StabilityResult):
     """The result on a plane parallel to the ground."""
 
     def summary(self) -> list[tuple[str, str]]:
-        return [("depth", uc.length_text(self.details["depth"]))]
+        return [("depth", uc.length_text(self.details["depth"])), *yield_summary(self)]
 
 
 @attrs.frozen
 class InfiniteSlope(uc.StabilityMethod):
     """A plane parallel to the ground, at the depth that gives the least F (Lu & Godt 2008).
 
-    It holds where the slide is long beside its depth. Layers, kh and a load at `x` are counted.
+    It holds where the slide is long beside its depth. The soils and the load on one vertical stand for the whole
+    slope. The normal stress on the plane is known, so it takes any strength model.
+
+    Parameters
+    ----------
+    max_depth : float or str, optional
+        The deepest plane in m, measured vertically. By default it is the slope's height.
+    x : float or str, optional
+        Where the angle, the soils and the water are taken, in m. By default it is the middle of the steepest
+        segment of the ground.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1.
+
+    Examples
+    --------
+    Dry sand gives tan φ′/tan β:
+    >>> slope = uc.Slope.simple(10, 30, uc.Soil(unit_weight=18, cohesion=0, friction_angle=45))
+    >>> method = uc.StabilityMethod.create("infinite_slope", max_depth=1)
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 3)
+    1.732
     """
 
     name = "infinite_slope"
@@ -33,6 +55,7 @@ class InfiniteSlope(uc.StabilityMethod):
         "zones",
         "curved_strength",
         "strength",
+        "impenetrable",
         "saturated_unit_weight",
         "dry_unit_weight",
         "phreatic_correction",
@@ -45,8 +68,10 @@ class InfiniteSlope(uc.StabilityMethod):
     x: float | None = uc.parameter(
         unit="m", default=None, description="where β and σs are taken; the middle of the steepest segment"
     )
+    yield_coefficient: bool = uc.switch(description="whether to find the kh at which F = 1")
 
     def check(self, slope: uc.Slope) -> None:
+        # Each raises an error for a property that is missing.
         _ = slope.fixed_unit_weights, [soil.envelope_slope for soil in slope.soils]
         self._sites(slope)
 
@@ -74,6 +99,20 @@ class InfiniteSlope(uc.StabilityMethod):
 
     def analyse(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
         self.check(slope)
+        result = self._lowest(slope, water)
+        if not self.yield_coefficient:
+            return result
+        return with_yield_coefficient(
+            result, slope, lambda shaken: self._lowest(shaken, water).factor_of_safety
+        )
+
+    def factor_on_surface(self, slope: uc.Slope, water: uc.PoreWater, result: uc.StabilityResult) -> float:
+        x, angle = result.details["x"], result.details["angle"]
+        assert result.surface is not None
+        level = np.interp([x], *result.surface.T)
+        return float(_factors(slope, water, x, level, math.radians(angle))[0])
+
+    def _lowest(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
         results = [self._at(slope, water, x, ends) for x, ends in self._sites(slope)]
         return min(results, key=lambda result: result.factor_of_safety)
 
@@ -85,11 +124,13 @@ class InfiniteSlope(uc.StabilityMethod):
             raise uc.InputError(f"there is no soil above the base at x = {x:g}")
         boundaries = ground - slope.strata.tops(x)[1:]
         depths = np.concatenate(
-            [deepest * np.linspace(0.01, 1, 400) ** 2, boundaries - _HAIR, boundaries + _HAIR]
+            [deepest * np.linspace(0.01, 1, 400) ** 2, boundaries - _OFF_CONTACT, boundaries + _OFF_CONTACT]
         )
-        depths = np.unique(depths[(depths > 2 * _HAIR) & (depths <= deepest)])
+        depths = np.unique(depths[(depths > 2 * _OFF_CONTACT) & (depths <= deepest)])
         for _ in range(3):
             factors = _factors(slope, water, x, ground - depths, angle)
+            if np.isinf(factors).all():
+                raise uc.InputError(f"all the soil within reach at x = {uc.length_text(x)} is impenetrable")
             # Of equal factors, as in dry sand, the deepest plane is reported.
             least = int(np.flatnonzero(factors <= factors.min() * (1 + 1e-12))[-1])
             depth = float(depths[least])

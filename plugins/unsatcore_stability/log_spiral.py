@@ -1,6 +1,8 @@
 """The log-spiral method."""
 
-import itertools
+from __future__ import annotations
+
+from typing import Any
 
 import attrs
 import numpy as np
@@ -8,43 +10,108 @@ import numpy as np
 import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_stability.face import Face, FaceResult, single_face
-from unsatcore_stability.spirals import Spirals, ground_point
+from unsatcore_stability.seismic import with_yield_coefficient, yield_summary
+from unsatcore_stability.spiral_search import SpiralSearch
 
-_FLATTEST, _ROUNDEST = 0.01, 3.0
-# The oblique steps follow the narrow valleys that a wetting front makes.
-_OBLIQUE = [(0, along * sign, across) for along in (0.12, 0.35) for sign in (-1, 1) for across in (-1, 1)]
-_NEIGHBOURS = np.array([*sorted(itertools.product((0, -1, 1), repeat=3), key=np.count_nonzero), *_OBLIQUE])
-_WEAKEST = 1e3
+
+@attrs.frozen(eq=False)
+class SpiralResult(FaceResult):
+    """The result on a log spiral, with the search's own description of it."""
+
+    trial: FloatArray = attrs.field(kw_only=True, repr=False)
+
+    def summary(self) -> list[tuple[str, str]]:
+        return [*super().summary(), *yield_summary(self)]
 
 
 @attrs.frozen
 class LogSpiral(uc.StabilityMethod):
     """Moments about the pole of a log spiral through or below the toe of one homogeneous face (Chen 1975).
 
-    Suction stress or pore pressure is taken on the surface. No assumption about normal stress is needed.
+    Suction stress or pore pressure is taken on the surface. No assumption about normal stress is needed, which
+    holds only for one friction angle: so it takes one soil, on level bedrock at most, and no curved envelope.
     Spirals that come out on the face are tried too, and give a warning if one is clearly worse.
+
+    Parameters
+    ----------
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1.
+
+    Examples
+    --------
+    A vertical cut in clay fails at γH/su = 3.83:
+    >>> clay = uc.Soil(unit_weight=20, strength=uc.Strength.create("undrained", su=100))
+    >>> slope = uc.Slope.simple(5, 90, clay)
+    >>> round(uc.StabilityMethod.create("log_spiral").analyse(slope, slope.static_water()).factor_of_safety, 2)
+    3.83
     """
 
     name = "log_spiral"
     equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
     handles = frozenset(
-        {"kh", "ru", "strength", "saturated_unit_weight", "dry_unit_weight", "phreatic_correction"}
+        {
+            "kh",
+            "ru",
+            "line_loads",
+            "strength",
+            "impenetrable",
+            "saturated_unit_weight",
+            "dry_unit_weight",
+            "phreatic_correction",
+        }
     )
     alternatives = ("spencer", "bishop")
 
+    yield_coefficient: bool = uc.switch(description="whether to find the kh at which F = 1")
+
+    def check_features(self, subject: Any) -> None:
+        super().check_features(_above_bedrock(subject) if isinstance(subject, uc.Slope) else subject)
+
     def check(self, slope: uc.Slope) -> None:
-        single_face(slope, self.name)
+        self._face(slope)
+
+    def _face(self, slope: uc.Slope) -> Face:
+        face = single_face(_above_bedrock(slope), self.name)
+        if face.soil.is_impenetrable:
+            raise uc.InputError("all the soil is impenetrable, so nothing can slide")
+        if face.friction == 0 and face.soil.has_default_strength and face.soil.cohesion == 0:
+            raise uc.InputError("the soil has neither cohesion nor friction, so it has no strength")
+        return face
 
     def analyse(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
-        face = single_face(slope, self.name)
-        if face.soil.has_default_strength and face.soil.cohesion == 0 and face.friction == 0:
-            raise uc.InputError("the soil has neither cohesion nor friction, so it has no strength")
-        search = _Search(face, slope.weigh(water))
+        result = self._critical(slope, water)
+        if result is None:
+            raise uc.InputError("the slope cannot stand at any strength: its factor of safety tends to zero")
+        if not self.yield_coefficient:
+            return result
+        return with_yield_coefficient(
+            result, slope, lambda shaken: getattr(self._critical(shaken, water), "factor_of_safety", 0.0)
+        )
+
+    def factor_on_surface(
+        self, slope: uc.Slope, water: uc.PoreWater, result: uc.StabilityResult
+    ) -> float | None:
+        """Return F on the spiral with the same ends and sweep, whose shape between them follows F."""
+        if not isinstance(result, SpiralResult):
+            return None
+        face = self._face(slope)
+        with np.errstate(all="ignore"):
+            spiral = SpiralSearch(face, face.slope.weigh(water)).balanced(
+                result.trial, 1 / result.factor_of_safety
+            )
+        return 0.0 if spiral is None else 1 / float(spiral.mobilised[0])
+
+    def _critical(self, slope: uc.Slope, water: uc.PoreWater) -> SpiralResult | None:
+        """Return the result, or None if F tends to zero."""
+        face = self._face(slope)
+        search = SpiralSearch(face, face.slope.weigh(water))
         with np.errstate(all="ignore"):
             trials, mobilised = search.refine(*search.starts())
             on_face = trials[:, 0] > 0
             best = int(np.argmax(np.where(on_face, -np.inf, mobilised)))
             spiral = search.balanced(trials[best], float(mobilised[best]))
+        if spiral is None:
+            return None
         factor, points = 1 / float(spiral.mobilised[0]), spiral.points(np.linspace(1, 0, 81))[0]
         pole = spiral.upper - spiral.arm
         details = {
@@ -61,7 +128,19 @@ class LogSpiral(uc.StabilityMethod):
                 "A spiral that comes out on the face has a lower factor of safety (face_factor) than the "
                 "log_spiral result, which is for failures through or below the toe. Use spencer or bishop."
             )
-        return FaceResult(factor, face.in_section(points.real, points.imag), details, warnings)
+        surface = face.in_section(points.real, points.imag)
+        return SpiralResult(factor, surface, details, warnings, trial=trials[best])
+
+
+def _above_bedrock(slope: uc.Slope) -> uc.Slope:
+    """Return the slope with its base in place of a last layer that is impenetrable, level and below the toe."""
+    *others, rock = slope.layers
+    if rock.top is None or not rock.soil.is_impenetrable or slope.zones:
+        return slope
+    level = rock.top[0, 1]
+    if (rock.top[:, 1] != level).any() or level > slope.ground[:, 1].min():
+        return slope
+    return attrs.evolve(slope, layers=others, base=max(level, slope.base))
 
 
 def _limits_touched(face: Face, trial: FloatArray, lowest: float) -> list[str]:
@@ -76,118 +155,3 @@ def _limits_touched(face: Face, trial: FloatArray, lowest: float) -> list[str]:
         for limit, found in touched.items()
         if found
     ]
-
-
-@attrs.frozen
-class _Search:
-    """A trial is a row: the distances of its lower and upper ends along the ground, and ln of its sweep."""
-
-    face: Face
-    water: uc.WeighedWater
-
-    def spirals(self, trials: FloatArray, mobilised: FloatArray) -> Spirals:
-        lower, upper = ground_point(self.face, trials[:, 0]), ground_point(self.face, trials[:, 1])
-        return Spirals(self.face, lower, upper, np.exp(trials[:, 2]), mobilised)
-
-    def newton_step(self, spirals: Spirals, count: int, group: int = 1) -> FloatArray:
-        """Return a better 1/F for each spiral, within a factor of three of the present one.
-
-        Each `group` of neighbours shares the first one's derivative, scaled by size.
-        """
-        now = spirals.mobilised
-        rows = np.append(np.arange(now.size), np.arange(0, now.size, group))
-        mobilised = np.append(now, 1.001 * now[::group])
-        both = Spirals(self.face, spirals.lower[rows], spirals.upper[rows], spirals.sweep[rows], mobilised)
-        surplus, nudged = np.split(both.surplus(self.water, count), [now.size])
-        size = np.abs(spirals.arm * (spirals.upper - spirals.lower))
-        fall = np.repeat((surplus[::group] - nudged) / size[::group], group) * size
-        ratio = np.where(fall > 0, 1 + 0.001 * surplus / fall, np.where(surplus > 0, 3, 0))
-        return np.asarray(np.minimum(now * np.clip(np.nan_to_num(ratio), 1 / 3, 3), 3 * _WEAKEST))
-
-    def starts(self) -> tuple[FloatArray, FloatArray]:
-        """Return the best of a coarse grid in each family of mechanisms, with their 1/F."""
-        face = self.face
-        in_front = -face.before_toe * np.array([0.04, 0.15, 0.4, 0.95])
-        behind = face.length + np.minimum(
-            face.behind_crest, face.height * np.array([0.02, 0.1, 0.25, 0.5, 0.9, 1.6])
-        )
-        uppers = [
-            *(face.length * np.array([0.08, 0.25, 0.6, 0.85])),
-            *behind,
-            face.length + face.behind_crest,
-        ]
-        lowers = [0.0, *in_front, *(face.length * np.array([0.12, 0.35, 0.65]))]
-        trials = np.array(list(itertools.product(lowers, uppers, np.log([0.04, 0.25, 0.6, 1.0, 1.5, 2.1]))))
-        trials = trials[trials[:, 1] > trials[:, 0] + 0.01 * face.length]
-        mobilised = np.ones(len(trials))
-        for _ in range(3):
-            mobilised = self.newton_step(self.spirals(trials, mobilised), 10)
-        spirals = self.spirals(trials, mobilised)
-        score = np.where(spirals.too_deep() | spirals.cuts_air(), 0, mobilised)
-        lower, on_crest = trials[:, 0], trials[:, 1] >= face.length
-        # A wetted skin gives a second minimum, of flat spirals that enter just behind the crest.
-        shallow = on_crest & (trials[:, 1] <= face.length + 0.03 * face.height)
-        families = (
-            (lower == 0) & on_crest & ~shallow,
-            (lower == 0) & shallow & (trials[:, 2] < -0.4),
-            (lower <= 0) & ~on_crest,
-            (lower < 0) & on_crest,
-            lower > 0,
-        )
-        best = [np.flatnonzero(family)[np.argmax(score[family])] for family in families if family.any()]
-        best = [index for index in best if score[index] >= 0.6 * score[best[:2]].max()]
-        return trials[best], mobilised[best]
-
-    def refine(self, trials: FloatArray, mobilised: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Move each trial to its best neighbour, and halve its step when it has none."""
-        face, rows = self.face, np.arange(len(trials))
-        on_face = trials[:, :1] > 0
-        least = np.column_stack(
-            [np.where(on_face, 0.01 * face.length, -face.before_toe), 0 * rows, 0 * rows + np.log(_FLATTEST)]
-        )
-        most = np.column_stack(
-            [
-                np.where(on_face, 0.98 * face.length, 0),
-                0 * rows + face.length + face.behind_crest,
-                0 * rows + np.log(_ROUNDEST),
-            ]
-        )
-        unit, steps = np.array([0.1 * face.length, 0.1 * face.length, 0.2]), np.ones(len(trials))
-        for _ in range(400):
-            in_the_running = (steps > 0.2) | (mobilised > 0.93 * mobilised[~on_face[:, 0]].max())
-            active = np.flatnonzero((steps > 0.01) & in_the_running & (mobilised < _WEAKEST))
-            if not active.size:
-                return trials, mobilised
-            around = trials[active, None] + steps[active, None, None] * unit * _NEIGHBOURS
-            around = np.clip(around, least[active, None], most[active, None]).reshape(-1, 3)
-            around[:, 1] = np.maximum(around[:, 1], np.maximum(around[:, 0], 0) + 0.01 * face.length)
-            spirals = self.spirals(around, np.repeat(mobilised[active], len(_NEIGHBOURS))).within_depth()
-            around[:, 2] = np.log(spirals.sweep)
-            points = 24 if steps[active].min() > 0.3 else 48
-            barred = spirals.cuts_air() | (spirals.sweep < _FLATTEST / 10)
-            score = np.where(barred, 0, self.newton_step(spirals, points, len(_NEIGHBOURS))).reshape(
-                active.size, -1
-            )
-            choice = np.where(score.max(axis=1) > score[:, 0] * (1 + 1e-6), score.argmax(axis=1), 0)
-            reached = np.maximum(score[np.arange(active.size), choice], 1e-9)
-            gain = reached / mobilised[active] - 1
-            settled = ((choice == 0) | (gain < 1e-5)) & (np.abs(gain) < 0.05)
-            steps[active] *= np.where(settled | (reached == 1e-9), 0.5, 1.0)
-            trials[active], mobilised[active] = (
-                around.reshape(active.size, -1, 3)[np.arange(active.size), choice],
-                reached,
-            )
-        raise uc.ConvergenceError("the search for the critical log spiral did not settle")
-
-    def balanced(self, trial: FloatArray, mobilised: float) -> Spirals:
-        """Solve one spiral's moment equation closely."""
-        for _ in range(40):
-            if mobilised >= _WEAKEST:
-                raise uc.InputError(
-                    "the slope cannot stand at any strength: its factor of safety tends to zero"
-                )
-            spiral = self.spirals(trial[None], np.array([mobilised])).within_depth()
-            mobilised = float(self.newton_step(spiral, 200)[0])
-            if abs(mobilised / spiral.mobilised[0] - 1) < 1e-6:
-                return attrs.evolve(spiral, mobilised=np.array([mobilised]))
-        raise uc.ConvergenceError("the moment equation of the critical log spiral did not converge")

@@ -106,4 +106,8 @@ class Spirals:
                 widths * (water.weight_above(*feet) * radii + 1j * water.moment_above(*feet))
             ) @ weights
         driving = first_moment.real - face.slope.kh * first_moment.imag
+        for point, force in face.line_loads:
+            at = face.distance_to(point) - 1e-9 * face.height
+            carried = (face.distance_to(self.lower) < at) & (at <= face.distance_to(self.upper))
+            driving -= carried * ((point - pole).conj() * force).imag
         return np.asarray(driving - self.mobilised * resisting)

@@ -1,5 +1,7 @@
 """The variational method of Sarkar and Chakraborty."""
 
+from __future__ import annotations
+
 import math
 
 import attrs
@@ -41,6 +43,18 @@ class Variational(uc.StabilityMethod):
 
     It is a comparison method. It sees only toe failures of one homogeneous face, and it ignores positive
     pore pressure.
+
+    Parameters
+    ----------
+    face_slices, crest_slices : int, optional
+        The numbers m and r of slices under the face and under the crest.
+
+    Examples
+    --------
+    >>> slope = uc.Slope.simple(10, 60, uc.Soil(unit_weight=20, cohesion=20, friction_angle=20))
+    >>> result = uc.StabilityMethod.create("variational").analyse(slope, slope.static_water())
+    >>> result.surface[0].tolist(), "for comparison only" in result.warnings[0]
+    ([0.0, 0.0], True)
     """
 
     name = "variational"

@@ -162,7 +162,15 @@ def with_case_lengths(cls: type[Any], values: Mapping[str, Any]) -> dict[str, An
 
 
 def switch(*, default: bool = False, description: str = "") -> Any:
-    """Declare a key of an attrs class that is true or false."""
+    """Declare a key of an attrs class that is true or false.
+
+    Parameters
+    ----------
+    default : bool, optional
+        The value where none is given.
+    description : str, optional
+        What it means, for the catalogue of models.
+    """
 
     def convert(value: bool, field: Any) -> bool:
         if value not in (True, False):

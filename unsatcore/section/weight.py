@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Depths grow as squares, since rain changes the water content most sharply near the ground.
 _CELLS = 128
 _DEPTH_SHARES = np.linspace(0, 1, _CELLS + 1)[:, None] ** 2
-_VERTICALS_PER_HEIGHT, _VERTICALS_PER_WIDTH = 32, 64
+_VERTICALS_PER_HEIGHT, _VERTICALS_PER_WIDTH = 64, 64
 _MOST_VERTICALS_IN_FULL = 500
 
 
