@@ -34,6 +34,7 @@ parts:
       - file: reference/command-line
       - file: reference/results
       - file: reference/fitting
+      - file: reference/strength
       - file: reference/flow
       - file: reference/slices
       - file: reference/studies
