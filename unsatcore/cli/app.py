@@ -1,5 +1,7 @@
 """Gather the commands, and turn errors into one message and an exit status."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -11,7 +13,7 @@ from typing import Annotated
 import typer
 
 from unsatcore.base.errors import ConvergenceError, PluginWarning, UnsatError
-from unsatcore.base.interrupts import STOPPED, clean_interrupts
+from unsatcore.base.interrupts import STOPPED, clean_interrupts, is_command_line
 from unsatcore.base.version import version
 from unsatcore.cli import commands
 from unsatcore.cli.plain_text import SPELL_OUT
@@ -48,8 +50,17 @@ def application() -> typer.Typer:
     return app
 
 
+def _collect_garbage_seldom() -> None:
+    """Spare a command the fifth of its time that Python spends searching the libraries' objects for cycles."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status."""
+    if is_command_line():
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
