@@ -15,8 +15,9 @@ from unsatcore.base.registry import plugin_problems, register, unregister
 from unsatcore.base.units import to_number
 from unsatcore.base.version import version as _version
 from unsatcore.case.case import Case, read_case
-from unsatcore.case.result import Result, Series
+from unsatcore.case.result import Result
 from unsatcore.case.run import run
+from unsatcore.case.series import Series
 from unsatcore.files import (
     ConductivityData,
     RetentionData,

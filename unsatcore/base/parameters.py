@@ -148,6 +148,15 @@ def lengths(
     )
 
 
+def length_fields(cls: type[Any]) -> list[str]:
+    """Name the fields of a class that hold lengths."""
+    return [
+        name
+        for name, field in fields_of(cls).items()
+        if _LENGTHS in field.metadata or getattr(spec_of(field), "unit", "") == "m"
+    ]
+
+
 def with_case_lengths(cls: type[Any], values: Mapping[str, Any]) -> dict[str, Any]:
     """Return a table with the length unit of the case that is being read applied to the class's lengths."""
     fields, converted = fields_of(cls), dict(values)

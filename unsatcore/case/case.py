@@ -13,12 +13,13 @@ from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.lengths import CaseLengths, checked_length_unit, lengths_read_as, lengths_shown_in
 from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
-from unsatcore.base.tables import as_table, each_table, read_model, required
+from unsatcore.base.tables import as_table, required
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER, heads_weighing
 from unsatcore.case.doubts import doubts_about
 from unsatcore.case.flow import FlowSetup, read_flow
 from unsatcore.case.geometry import crack_poisson_ratio, read_column, read_crack, read_slope
 from unsatcore.case.memo import Memo
+from unsatcore.case.methods import When, read_method_times, read_methods
 from unsatcore.case.named_files import NamedFiles
 from unsatcore.case.soils import CaseSoil, read_soil
 from unsatcore.case.source import CaseLike, CaseSource, load_source
@@ -41,13 +42,42 @@ CASE_KEYS = (
     "column",
     "flow",
     "stability",
+    "cross_check",
 )
 _WATER_WEIGHT = ParameterSpec(unit="kN/m^3", above=0, at_most=100)
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Case:
-    """What a case file says, checked and with its curves fitted. Build it with `read_case`."""
+    """What a case file says, checked and with its curves fitted. Build it with `read_case`.
+
+    Attributes
+    ----------
+    source
+        The tables that were read, and their file.
+    title, note : str
+        The case's own words.
+    soils : mapping
+        Each soil by name, as `soil`, with its fit as `fitted`.
+    slope : Slope or None
+        The section, in m whatever the `length_unit`.
+    column : Column or None
+        The column of a case that has no slope.
+    flow
+        The `solver` with its `conditions`, or None.
+    methods : tuple of StabilityMethod
+        The stability methods.
+    method_times : tuple
+        For each method "worst", its output times in s, or None for all.
+    poisson_ratio : float or None
+        That from which the crack's depth was computed.
+    length_unit : str
+        The unit of the case's bare lengths, and of its report.
+    named_files : tuple of Path
+        The files of its lines, levels and weather.
+    cross_check : bool
+        Whether a run looks for a lower F by other methods.
+    """
 
     source: CaseSource = attrs.field(repr=False)
     title: str
@@ -60,6 +90,8 @@ class Case:
     poisson_ratio: float | None = None
     length_unit: str = "m"
     named_files: tuple[Path, ...] = attrs.field(default=(), repr=False)
+    method_times: tuple[When, ...] = ()
+    cross_check: bool = True
 
     @property
     def labels(self) -> list[str]:
@@ -93,7 +125,21 @@ def numbered(names: list[str]) -> list[str]:
 
 
 def read_case(case: CaseLike) -> Case:
-    """Read and check a case file, or the same content as a dict, without solving it."""
+    """Read and check a case file, or the same content as a dict, without solving it.
+
+    Parameters
+    ----------
+    case : path or dict
+        A TOML file, or its content. Bare numbers are in kPa, s, kN/m³, degrees and the case's `length_unit`.
+
+    Examples
+    --------
+    >>> sand = {"unit_weight": 19, "cohesion": 0, "friction_angle": 35}
+    >>> slope = {"height": 20, "angle": 30, "soil": "sand"}
+    >>> case = uc.read_case({"format": 1, "length_unit": "ft", "soils": {"sand": sand}, "slope": slope})
+    >>> round(case.slope.height, 3)
+    6.096
+    """
     return build_case(load_source(case), Memo())
 
 
@@ -118,7 +164,7 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                         partial(read_flow, table["flow"], files),
                     )
             listed = table.get("stability", [])
-            methods = memo.get("methods", (listed, weight, unit), partial(_read_methods, listed))
+            methods = memo.get("methods", (listed, weight, unit), partial(read_methods, listed))
             soils = _read_soils(source, flow, weight, memo)
             return Case(
                 source=source,
@@ -128,6 +174,8 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 flow=flow,
                 methods=methods,
                 **_read_geometry(table, soils, flow, bool(methods), weight),
+                method_times=read_method_times(listed, flow),
+                cross_check=_switch(table, "cross_check", True),
                 length_unit=unit,
                 named_files=tuple(files.paths),
             )
@@ -140,9 +188,11 @@ def _text(table: Mapping[str, Any], key: str, default: str) -> str:
     return text
 
 
-def _read_methods(listed: object) -> tuple[StabilityMethod, ...]:
-    read = partial(read_model, StabilityMethod, key="method")
-    return tuple(each_table(listed, "stability", '[[stability]] with method = "spencer"', read))
+def _switch(table: Mapping[str, Any], key: str, default: bool) -> bool:
+    value = table.get(key, default)
+    if not isinstance(value, bool):
+        raise InputError(f"must be true or false, without quotes, got {value!r}", key)
+    return value
 
 
 def _read_soils(source: CaseSource, flow: FlowSetup | None, weight: float, memo: Memo) -> dict[str, CaseSoil]:

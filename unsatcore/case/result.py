@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -17,6 +16,9 @@ from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.model import Model
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import Case
+from unsatcore.case.cross_check import LowerFound
+from unsatcore.case.reliance import WithoutSuction
+from unsatcore.case.series import Series, governing_series, time_index
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.conditions import WATER_TABLE
 from unsatcore.flow.result import FlowResult
@@ -27,7 +29,6 @@ from unsatcore.plots import histories
 from unsatcore.plots.style import method_colour
 from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
-from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 from unsatcore.stress.crack import crack_in_column
 from unsatcore.stress.regime import Regime, regime
@@ -38,55 +39,29 @@ if TYPE_CHECKING:
 USUAL_POISSON_RATIO = 0.3
 
 
-@attrs.frozen(eq=False)
-class Series:
-    """One method's results, one for each of `times`."""
-
-    method: StabilityMethod
-    label: str
-    times: FloatArray = attrs.field(repr=False)
-    results: tuple[StabilityResult, ...] = attrs.field(repr=False)
-
-    @property
-    def factors(self) -> FloatArray:
-        """The factor of safety at each time."""
-        return np.array([result.factor_of_safety for result in self.results])
-
-    @property
-    def lowest_index(self) -> int:
-        """The index of the time at which the factor of safety is lowest."""
-        return int(np.argmin(self.factors))
-
-    @property
-    def lowest(self) -> StabilityResult:
-        """The result with the lowest factor of safety."""
-        return self.results[self.lowest_index]
-
-    @property
-    def lowest_time(self) -> float:
-        """The time of `lowest`, in s."""
-        return float(self.times[self.lowest_index])
-
-    @property
-    def first_failure_time(self) -> float | None:
-        """The first of the times at which the factor of safety is below 1, if there is one."""
-        failed = self.times[self.factors < 1]
-        return float(failed[0]) if failed.size else None
-
-    @property
-    def warnings(self) -> list[str]:
-        """Each different warning once, with how often it arose."""
-        counts = Counter(text for result in self.results for text in result.warnings)
-        total = len(self.results)
-        return [
-            f"{self.label}{'' if count == total else f', at {count} of {total} times'}: {text}"
-            for text, count in counts.items()
-        ]
-
-
 @attrs.frozen(eq=False, repr=False)
 class Result:
-    """A solved case. `flow` is the column, or the one under the crest; `waters` has one field for each time."""
+    """A solved case.
+
+    Attributes
+    ----------
+    case : Case
+        What was run.
+    flow : FlowResult or None
+        The flow in the column, or on the vertical under the crest.
+    waters : sequence of PoreWater
+        The pore water of the section at each time.
+    stability : tuple of Series
+        Each method's results.
+    warnings : tuple of str
+        What a reader should know.
+    slope_flow : SlopeFlow or None
+        The flow through the whole section, as its solver gave it.
+    lower_found
+        None, or a cross-check more than 3% below the governing F, with its `method`, `options` and `result`.
+    without_suction
+        None where suction adds nothing, or the governing surface's `factor_of_safety` without it.
+    """
 
     case: Case
     flow: FlowResult | None
@@ -94,6 +69,8 @@ class Result:
     stability: tuple[Series, ...]
     warnings: tuple[str, ...]
     slope_flow: SlopeFlow | None = None
+    lower_found: LowerFound | None = None
+    without_suction: WithoutSuction | None = None
 
     @property
     def soils(self) -> dict[str, Soil]:
@@ -103,15 +80,20 @@ class Result:
     @property
     def governing(self) -> Series | None:
         """The method with the lowest factor of safety. One that is for comparison counts only if all are."""
-        ranked = sorted(
-            self.stability, key=lambda one: (one.method.comparison_only, one.lowest.factor_of_safety)
-        )
-        return ranked[0] if ranked else None
+        return governing_series(self.stability)
 
     @property
     def factor_of_safety(self) -> float | None:
         """The governing factor of safety, at its worst time."""
         return self.governing.lowest.factor_of_safety if self.governing else None
+
+    @property
+    def first_failure_time(self) -> float | None:
+        """The first output time, in s, at which a method that can govern has F below 1, if there is one."""
+        counted = [one for one in self.stability if one is self.governing or not one.method.comparison_only]
+        return min(
+            (one.first_failure_time for one in counted if one.first_failure_time is not None), default=None
+        )
 
     @property
     def times(self) -> FloatArray:
@@ -132,7 +114,13 @@ class Result:
         return next((part.start for part in dated if part and part.start), None)
 
     def when(self, time: float) -> str:
-        """Write a time of this run, as a date if there is one."""
+        """Write a time of this run, as a date if there is one.
+
+        Parameters
+        ----------
+        time : float, s
+            The time since the start.
+        """
         return time_label(time, self.start)
 
     def _steady_flux(self) -> float | None:
@@ -168,13 +156,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""
-        worst, shape = self.governing, self.regime
+        shape = self.regime
         content = {
             "format": FORMAT,
             "title": self.case.title,
             "version": version(),
             "warnings": list(self.warnings),
-            "governing": worst and _summary(worst),
+            "governing": self.governing and self._governing_dict(self.governing),
             "soils": {name: _soil_dict(entry) for name, entry in self.case.soils.items()},
             "flow": self.flow and self.flow.to_dict(),
             "regime": shape and attrs.asdict(shape),
@@ -190,8 +178,25 @@ class Result:
             raise InputError(f"the flow adds the key {taken[0]!r} to the results, which have one already")
         return content | added
 
+    def _governing_dict(self, series: Series) -> dict[str, Any]:
+        throughout = series.times.size == self.times.size
+        return {
+            "method": series.method.label,
+            "time": series.lowest_time,
+            "factor_of_safety": series.lowest.factor_of_safety,
+            "first_failure_time": series.first_failure_time if throughout else self.first_failure_time,
+            "lower_found": self.lower_found and self.lower_found.to_dict(),
+            "without_suction": self.without_suction and attrs.asdict(self.without_suction),
+        }
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the slope at its worst time with each method's surface then, or a column's suction."""
+        """Draw the slope at its worst time with each method's surface then, or a column's suction.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
         with lengths_shown_in(self.case.length_unit):
             return self._plot(ax)
 
@@ -200,22 +205,33 @@ class Result:
             if self.flow is None:
                 raise InputError("this case has neither a slope nor flow to draw")
             return self.flow.plot(ax)
-        index = self.governing.lowest_index if self.governing else -1
-        ax = self.case.slope.plot(ax, water=self.waters[index])
+        time = self.governing.lowest_time if self.governing else self.times[-1]
+        ax = self.case.slope.plot(ax, water=self.waters[time_index(self.times, time)])
         for number, one in enumerate(self.stability):
-            style = "-" if one is self.governing else (0, (4, 1.5))
-            one.results[index].plot(ax, label=one.label, color=method_colour(number), linestyle=style)
+            if found := one.at(time):
+                style = "-" if one is self.governing else (0, (4, 1.5))
+                found.plot(ax, label=one.label, color=method_colour(number), linestyle=style)
+        if self.lower_found:
+            label = f"cross-check by {self.lower_found.method.label}"
+            self.lower_found.result.plot(ax, label=label, color="black", linestyle=(0, (1, 1.2)))
         return ax
 
     def plot_history(self, ax: Axes | None = None) -> Axes:
-        """Draw each method's factor of safety against time."""
-        times = self.stability[0].times if self.stability else [0.0]
-        return histories.draw_factors(
-            times, {one.label: one.factors for one in self.stability}, self.start, ax
-        )
+        """Draw each method's factor of safety against time.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
+        histories_by_label = {one.label: (one.times, one.factors) for one in self.stability}
+        return histories.draw_factors(histories_by_label, float(self.times[-1]), self.start, ax)
 
     def __repr__(self) -> str:
         factors = ", ".join(f"{one.label} F = {one.lowest.factor_of_safety:.3f}" for one in self.stability)
+        factors += (
+            f", but a cross-check finds {self.lower_found.factor_of_safety:.3f}" if self.lower_found else ""
+        )
         return f"Result({self.case.title!r}: {factors or self.flow})"
 
     def _repr_html_(self) -> str:
@@ -227,6 +243,10 @@ class Result:
             )
             for one in self.stability
         ]
+        if self.lower_found:
+            rows.append(
+                ("cross-check", f"F = {self.lower_found.factor_of_safety:.3f} by {self.lower_found.method}")
+            )
         return html_table(self.case.title, rows + [("warning", text) for text in self.warnings])
 
 
@@ -234,15 +254,6 @@ def _plain_extras(result: StabilityResult) -> dict[str, Any]:
     """Return a result's JSON, whose own keys a subclass may have left as arrays."""
     content = result.to_dict()
     return content if type(result).to_dict is StabilityResult.to_dict else dict(plain(content))
-
-
-def _summary(series: Series) -> dict[str, Any]:
-    return {
-        "method": series.method.label,
-        "time": series.lowest_time,
-        "factor_of_safety": series.lowest.factor_of_safety,
-        "first_failure_time": series.first_failure_time,
-    }
 
 
 def _soil_dict(entry: CaseSoil) -> dict[str, Any]:

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from unsatcore.base.display import time_label
-from unsatcore.base.errors import InputError, UnsatError, in_file, under_key
+from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.lengths import lengths_shown_in
-from unsatcore.base.progress import report_progress
 from unsatcore.base.registry import plugin_problems
+from unsatcore.case.analysis import analyse_case
 from unsatcore.case.case import Case, read_case
+from unsatcore.case.cross_check import cross_check
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.memo import Memo
-from unsatcore.case.result import Result, Series
+from unsatcore.case.reliance import reliance_on_suction
+from unsatcore.case.result import Result
+from unsatcore.case.series import time_index
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.column import Column
 from unsatcore.flow.result import FlowResult
@@ -25,37 +26,64 @@ from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.verticals import column_at
 from unsatcore.flow.weather import Weather
 from unsatcore.section.slope import Slope
-from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
-from unsatcore.stability.method import StabilityMethod
-from unsatcore.stability.result import StabilityResult
-
-_TIME_ZERO = np.zeros(1)
 
 
 def run(case: CaseLike | Case) -> Result:
-    """Run a case file, the same content as a dict, or a case from `read_case`."""
+    """Solve a case: its flow, then each stability method, and then the checks on the governing result.
+
+    Parameters
+    ----------
+    case : path, dict or Case
+        A TOML file, the same content as a dict, or a case from `read_case`. Bare numbers are in kPa, s, kN/m³,
+        degrees and the case's `length_unit`.
+
+    Examples
+    --------
+    >>> result = uc.run({
+    ...     "format": 1,
+    ...     "soils": {"clay": {"unit_weight": 20, "cohesion": 10, "friction_angle": 30}},
+    ...     "slope": {"height": 10, "angle": 45, "soil": "clay"},
+    ...     "stability": [{"method": "bishop"}],
+    ... })
+    >>> round(result.factor_of_safety, 1)
+    1.2
+    """
     case = case if isinstance(case, Case) else read_case(case)
     check_case(case)
     with in_file(case.source.label), lengths_shown_in(case.length_unit):
-        solved = flow_in_slope(case.slope, case.flow, Memo()) if case.slope and case.flow else None
-        flow = _vertical(case, solved)
-        waters = solved.waters if solved else [case.slope.static_water()] if case.slope else []
-        times = solved.times if solved else _TIME_ZERO
-        series = []
-        for index, (method, label) in enumerate(zip(case.methods, case.labels, strict=True)):
-            assert case.slope is not None
-            with under_key(f"stability.{index}"):
-                series.append(
-                    Series(method, label, times, analyse_through_time(method, case.slope, waters, times))
-                )
-    warnings = [
-        *plugin_problems(),
-        *case.warnings,
-        *(solved.warnings if solved else flow.warnings if flow else ()),
-        *(text for one in series for text in one.warnings),
-    ]
-    return Result(case, flow, waters, tuple(series), tuple(dict.fromkeys(warnings)), solved)
+        result = _on_slope(case, case.slope) if case.slope else _in_column(case)
+    warnings = [*plugin_problems(), *case.warnings, *result.warnings]
+    return attrs.evolve(result, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _in_column(case: Case) -> Result:
+    if case.flow is None or case.column is None:
+        return Result(case, None, (), (), ())
+    with under_key("flow"):
+        column = attrs.evolve(case.column, report_depths=case.flow.depths)
+        flow = _as_reported(case.flow.solver.checked_solve(column, **case.flow.conditions), case.flow)
+    return Result(case, flow, (), (), flow.warnings)
+
+
+def _on_slope(case: Case, slope: Slope) -> Result:
+    analysis = analyse_case(case, flow_in_slope(slope, case.flow, Memo()))
+    flow, series = analysis.flow, analysis.series
+    crest = (flow.crest and _as_reported(flow.crest, case.flow)) if case.flow else _at_rest(slope)
+    warnings = (*flow.warnings, *(text for one in series for text in one.warnings))
+    result = Result(case, crest, flow.waters, series, warnings, flow if case.flow else None)
+    if result.governing is None:
+        return result
+    method, lowest = result.governing.method, result.governing.lowest
+    water = flow.waters[time_index(flow.times, result.governing.lowest_time)]
+    section = slope.under(water)
+    lower, unchecked = (
+        cross_check(result.governing, series, section, water) if case.cross_check else (None, [])
+    )
+    without, doubts = reliance_on_suction(method, lowest, section, water)
+    return attrs.evolve(
+        result, warnings=(*warnings, *unchecked, *doubts), lower_found=lower, without_suction=without
+    )
 
 
 def check_case(case: Case) -> None:
@@ -74,20 +102,10 @@ def check_case(case: Case) -> None:
                     solver.check_column(case.column, **case.flow.given)
 
 
-def _vertical(case: Case, solved: SlopeFlow | None) -> FlowResult | None:
-    """Return the flow in the case's column, or under its crest."""
-    if case.flow is None:
-        return _at_rest(case.slope) if case.slope else None
-    if solved:
-        return solved.crest and _as_reported(solved.crest, case.flow)
-    assert case.column is not None
-    with under_key("flow"):
-        column = attrs.evolve(case.column, report_depths=case.flow.depths)
-        return _as_reported(case.flow.solver.checked_solve(column, **case.flow.conditions), case.flow)
-
-
-def flow_in_slope(slope: Slope, setup: FlowSetup, memo: Memo) -> SlopeFlow:
+def flow_in_slope(slope: Slope, setup: FlowSetup | None, memo: Memo) -> SlopeFlow:
     """Solve the flow in a slope, unless `memo` has it from one that differs only in what flow does not use."""
+    if setup is None:
+        return SlopeFlow(waters=[slope.static_water()], times=[0.0])
     solver = setup.solver
 
     def solve() -> SlopeFlow:
@@ -125,29 +143,3 @@ def _at_rest(slope: Slope) -> FlowResult | None:
     depths = column.with_report_depths(np.linspace(0, column.thickness, 101))
     suction = column.unit_weight_of_water * (column.thickness - depths)
     return FlowResult(column=column, times=[0.0], depths=depths, suction=[suction], details={"flux": 0.0})
-
-
-def analyse_through_time(
-    method: StabilityMethod, slope: Slope, waters: Sequence[PoreWater], times: np.ndarray
-) -> tuple[StabilityResult, ...]:
-    """Return a method's result for each pore water."""
-    results: list[StabilityResult] = []
-    with _naming_time(results, times):
-        for result in method.analyse_series(slope, waters):
-            if not isinstance(result, StabilityResult):
-                raise InputError(
-                    f"the {method.label} method must return a uc.StabilityResult, got {result!r}"
-                )
-            results.append(result)
-            report_progress(method.label, len(results), len(waters))
-    return tuple(results)
-
-
-@contextmanager
-def _naming_time(done: Sequence[StabilityResult], times: np.ndarray) -> Iterator[None]:
-    try:
-        yield
-    except UnsatError as error:
-        if times[-1] > 0:
-            error.message = f"at {time_label(times[min(len(done), times.size - 1)])}, {error.message}"
-        raise

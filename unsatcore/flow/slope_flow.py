@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError
 from unsatcore.flow.result import FlowResult
 from unsatcore.section.context import ReportContext
+from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 
 if TYPE_CHECKING:
@@ -69,6 +70,21 @@ class SlopeFlow:
             object.__setattr__(self, "times", self.crest.times)
         if len(self.waters) != self.times.size:
             raise InputError(f"must hold one pore water for each of the {self.times.size} times", "waters")
+
+    def reviewed(self, slope: Slope, analyses: Sequence[tuple[Any, Mapping[int, Any]]]) -> SlopeFlow:
+        """Return this flow as it should be reported, now that the slip surfaces are known.
+
+        A solver can so refine where they lie, or estimate what its error does to F. If the `waters` of the flow
+        returned are a new object, the methods run again, and that flow is asked in its turn.
+
+        Parameters
+        ----------
+        slope : Slope
+            The section that was analysed, in m. In a study its strengths may differ from those it was solved with.
+        analyses : sequence of (StabilityMethod, mapping of int to StabilityResult)
+            Each method, with its results by the index of their time.
+        """
+        return self
 
     def summary(self) -> list[tuple[str, str]]:
         """Return names and values, with their units, for the terminal and the report."""

@@ -30,16 +30,15 @@ def time_axis(ax: "Axes", seconds: ArrayLike, start: datetime | None, span: floa
 
 
 def draw_factors(
-    times: ArrayLike,
-    factors: Mapping[str, ArrayLike],
+    factors: Mapping[str, tuple[ArrayLike, ArrayLike]],
+    span: float,
     start: datetime | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw each method's factor of safety against time, with its lowest value marked."""
-    ax, seconds = axes_or_new(ax), np.asarray(times)
-    when = time_axis(ax, seconds, start, float(seconds[-1]))
-    for number, (label, values) in enumerate(factors.items()):
-        series = np.asarray(values)
+    """Draw each method's factors of safety against its times, with its lowest value marked."""
+    ax = axes_or_new(ax)
+    for number, (label, (seconds, values)) in enumerate(factors.items()):
+        when, series = time_axis(ax, seconds, start, span), np.asarray(values)
         (line,) = ax.plot(
             when,
             series,

@@ -3,8 +3,9 @@
 from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.case.result import Result
 from unsatcore.report.flow import flow_section
+from unsatcore.report.headline import beside_the_answer
 from unsatcore.report.inputs import input_section, soil_section
-from unsatcore.report.page import Page
+from unsatcore.report.page import Code, Page
 from unsatcore.report.stability import stability_section
 
 
@@ -16,15 +17,11 @@ def case_page(result: Result) -> Page:
         headline = f"Factor of safety {worst.lowest.factor_of_safety:.3f}"
         lead = f"By {worst.label}" + (f", at {result.when(worst.lowest_time)}" if result.is_transient else "")
         lead += ", a method that is for comparison only." if worst.method.comparison_only else "."
-        failures = [
-            one.first_failure_time
-            for one in result.stability
-            if one is worst or not one.method.comparison_only
-        ]
-        if result.is_transient and worst.first_failure_time is not None:
-            lead += (
-                f" It is first below 1 at {result.when(min(time for time in failures if time is not None))}."
-            )
+        if result.is_transient and result.first_failure_time is not None:
+            lead += f" It is first below 1 at {result.when(result.first_failure_time)}."
+    lower = result.lower_found
+    if lower:
+        headline += f", but a cross-check finds {lower.factor_of_safety:.3f}"
     with lengths_shown_in(case.length_unit):
         soils = [soil_section(name, entry) for name, entry in case.soils.items()]
         sections = [stability_section(result), input_section(case), *soils, flow_section(result)]
@@ -32,7 +29,8 @@ def case_page(result: Result) -> Page:
         title=case.title,
         headline=headline,
         lead=f"{lead} {case.note}",
-        alarming=worst is not None and worst.first_failure_time is not None,
+        beside=[*beside_the_answer(result), *([Code(lower.case_lines)] if lower else [])],
+        alarming=result.first_failure_time is not None or bool(lower and lower.factor_of_safety < 1),
         warnings=result.warnings,
         sections=sections,
         length_unit=case.length_unit,

@@ -1,15 +1,14 @@
 """Tell a result which moment of a run it reports."""
 
-import numpy as np
-
 from unsatcore.case.result import Result
+from unsatcore.case.series import time_index
 from unsatcore.section.context import ReportContext
 
 
 def context_at(result: Result, time: float, label: str, *, leads: bool = True) -> ReportContext:
     """Return the section, its water and the methods' results at one of the output times."""
     assert result.case.slope is not None
-    index = int(np.abs(result.times - time).argmin())
+    index = time_index(result.times, time)
     water = result.waters[index]
     return ReportContext(
         slope=result.case.slope.under(water),
@@ -18,6 +17,6 @@ def context_at(result: Result, time: float, label: str, *, leads: bool = True) -
         index=index,
         time=time if result.is_transient else None,
         start=result.start,
-        results={one.label: one.results[index] for one in result.stability},
+        results={one.label: found for one in result.stability if (found := one.at(time))},
         leads=leads,
     )

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.case.result import Result, Series
+from unsatcore.case.result import Result
+from unsatcore.case.series import Series
 from unsatcore.flow import history_plots
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.report.context import context_at
@@ -24,7 +25,9 @@ def summary_table(result: Result) -> tuple[list[str], list[list[str]]]:
         row = [one.label, f"{one.lowest.factor_of_safety:.3f}"]
         if result.is_transient:
             failure = one.first_failure_time
-            row += [result.when(one.lowest_time), "never" if failure is None else result.when(failure)]
+            first = "never" if failure is None else result.when(failure)
+            # A method that ran at only some times cannot say when F first fell below 1.
+            row += [result.when(one.lowest_time), first if one.times.size == result.times.size else "–"]
         role = (
             "governs" if one is result.governing else "comparison only" if one.method.comparison_only else ""
         )
@@ -75,7 +78,8 @@ def _draw_history(result: Result, figure: "Figure") -> None:
 def _draw_section(result: Result, figure: "Figure") -> None:
     assert result.case.slope is not None
     ax = result.plot(figure.subplots())
-    index = result.governing.lowest_index if result.governing else 0
-    frame_surfaces(ax, result.case.slope, [one.results[index].surface for one in result.stability])
+    shown = [one.at(result.governing.lowest_time) for one in result.stability if result.governing]
+    shown.append(result.lower_found and result.lower_found.result)
+    frame_surfaces(ax, result.case.slope, [found.surface for found in shown if found])
     if ax.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3)

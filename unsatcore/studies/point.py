@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import attrs
-import numpy as np
 
 from unsatcore.base.errors import ConvergenceError, InputError, UnsatError
+from unsatcore.case.analysis import analyse_case
 from unsatcore.case.case import build_case, numbered
 from unsatcore.case.memo import Memo
-from unsatcore.case.run import analyse_through_time, flow_in_slope
+from unsatcore.case.run import flow_in_slope
 from unsatcore.case.source import CaseSource
 from unsatcore.section.slope import Slope
 from unsatcore.studies.paths import Changes, changed
@@ -34,27 +34,19 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
         case = build_case(attrs.evolve(source, table=table), memo)
         if case.slope is None or not case.methods:
             raise InputError("a study needs a [slope] and at least one [[stability]] method")
-        if case.flow:
-            flow = flow_in_slope(case.slope, case.flow, memo)
-            times, waters, warnings = flow.times, flow.waters, [*case.warnings, *flow.warnings]
-        else:
-            times, waters, warnings = np.zeros(1), [case.slope.static_water()], case.warnings
+        analysis = analyse_case(case, flow_in_slope(case.slope, case.flow, memo), keep_going=True)
+        warnings = [*case.warnings, *analysis.flow.warnings]
     except Exception as error:
         return {
             "methods": [{"method": name, "error": describe_failure(error)} for name in _method_names(table)]
         }
     outcomes: list[dict[str, Any]] = []
-    for method, label in zip(case.methods, case.labels, strict=True):
-        try:
-            method.check(case.slope)
-            results = analyse_through_time(method, case.slope, waters, times)
-        except Exception as error:
-            outcomes.append({"method": label, "error": describe_failure(error)})
+    for label, series in zip(case.labels, analysis.outcomes, strict=True):
+        if isinstance(series, Exception):
+            outcomes.append({"method": label, "error": describe_failure(series)})
             continue
-        outcomes.append(
-            {"method": label, "times": times.tolist(), "factors": [one.factor_of_safety for one in results]}
-        )
-        warnings += {f"{label}: {text}": None for one in results for text in one.warnings}
+        outcomes.append({"method": label, "times": series.times.tolist(), "factors": series.factors.tolist()})
+        warnings += {f"{label}: {text}": None for one in series.results for text in one.warnings}
     return {"methods": outcomes, "warnings": warnings, "cohesion_ratio": _cohesion_ratio(case.slope)}
 
 

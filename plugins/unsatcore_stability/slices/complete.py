@@ -1,9 +1,13 @@
 """The methods of slices that balance both forces and moments."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import attrs
 import numpy as np
 
 import unsatcore as uc
+from unsatcore_stability.slices.cross_checks import noncircular_searches
 from unsatcore_stability.slices.newton import balance
 
 
@@ -17,6 +21,13 @@ class Spencer(uc.SliceMethod):
 
     def solve(self, slices: uc.Slices) -> uc.SliceSolution:
         return balance(slices, None)
+
+    @classmethod
+    def cross_checks(
+        cls, method: uc.StabilityMethod, result: uc.StabilityResult, slope: uc.Slope, water: uc.PoreWater
+    ) -> Iterable[dict[str, Any]]:
+        # A subclass from outside would repeat the same search.
+        return noncircular_searches(method, slope, water) if cls is Spencer else ()
 
 
 @attrs.frozen

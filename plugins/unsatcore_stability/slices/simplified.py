@@ -1,9 +1,13 @@
 """The methods of slices that ignore the shear between slices."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import attrs
 import numpy as np
 
 import unsatcore as uc
+from unsatcore_stability.slices.cross_checks import searches_of_rejected_circles
 
 
 @attrs.frozen
@@ -33,6 +37,13 @@ class Bishop(uc.SliceMethod):
 
     def solve(self, slices: uc.Slices) -> uc.SliceSolution:
         return uc.SliceSolution(moment_factor(slices), inclination=0.0)
+
+    @classmethod
+    def cross_checks(
+        cls, method: uc.StabilityMethod, result: uc.StabilityResult, slope: uc.Slope, water: uc.PoreWater
+    ) -> Iterable[dict[str, Any]]:
+        # A subclass from outside would repeat the same search.
+        return searches_of_rejected_circles(method, result, slope, water) if cls is Bishop else ()
 
 
 @attrs.frozen
