@@ -75,6 +75,8 @@ class Case:
         The unit of the case's bare lengths, and of its report.
     named_files : tuple of Path
         The files of its lines, levels and weather.
+    file_warnings : tuple of str
+        What had to be mended in reading lines and levels.
     cross_check : bool
         Whether a run looks for a lower F by other methods.
     """
@@ -90,6 +92,7 @@ class Case:
     poisson_ratio: float | None = None
     length_unit: str = "m"
     named_files: tuple[Path, ...] = attrs.field(default=(), repr=False)
+    file_warnings: tuple[str, ...] = attrs.field(default=(), repr=False)
     method_times: tuple[When, ...] = ()
     cross_check: bool = True
 
@@ -178,6 +181,7 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 cross_check=_switch(table, "cross_check", True),
                 length_unit=unit,
                 named_files=tuple(files.paths),
+                file_warnings=tuple(files.warnings),
             )
 
 

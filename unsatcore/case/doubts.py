@@ -29,6 +29,7 @@ def doubts_about(case: "Case") -> Iterator[str]:
     slope, flow = case.slope, case.flow
     yield from slope.warnings if slope else []
     yield from flow.warnings if flow else weight_warnings(slope) if slope else []
+    yield from case.file_warnings
     yield from _feet_not_stated(case)
     if not slope or not flow:
         return

@@ -10,7 +10,7 @@ import attrs
 
 from unsatcore import files
 from unsatcore.base.arrays import FloatArray
-from unsatcore.base.errors import under_key
+from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.tables import required
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseSource
@@ -19,36 +19,52 @@ from unsatcore.flow.weather import Weather
 
 @attrs.frozen(eq=False)
 class NamedFiles:
-    """The reader of one case's files. `paths` are those that it has been asked for."""
+    """The reader of one case's files. `paths` are those that it has been asked for, with any `warnings`."""
 
     source: CaseSource
     memo: Memo
     length_unit: str
     water_weight: float
     paths: list[Path] = attrs.field(factory=list, init=False)
+    warnings: list[str] = attrs.field(factory=list, init=False)
 
     def line(self, value: str | Mapping[str, Any]) -> FloatArray:
         """Return the points in a table file or on a DXF layer, in m."""
-        line: FloatArray = self._read(files.read_line, value, "file", unit=self.length_unit)
-        return line
+        return self._points(files.read_line, value)
 
     def levels(self, value: str | Mapping[str, Any], start: datetime | None) -> FloatArray:
         """Return rows of time (s) and level (m)."""
-        rows: FloatArray = self._read(files.read_levels, value, "file", unit=self.length_unit, start=start)
-        return rows
+        return self._points(files.read_levels, value, start=start)
 
     def weather(self, records: dict[Weather, Path], table: Mapping[str, Any]) -> Weather:
         """Return a weather record, and enter it in `records`."""
-        record: Weather = self._read(files.read_weather, table, "weather")
+        record: Weather = self._read(files.read_weather, table, "weather", {})
         records[record] = self.paths[-1]
         return record
 
-    def _read(self, read: Any, value: str | Mapping[str, Any], key: str, **defaults: Any) -> Any:
+    def _points(self, read: Any, value: str | Mapping[str, Any], **settings: Any) -> FloatArray:
+        points: FloatArray
+        points, warnings = self._read(
+            _with_warnings, value, "file", {"read": read, **settings}, unit=self.length_unit
+        )
+        self.warnings.extend(warnings)
+        return points
+
+    def _read(
+        self, read: Any, value: str | Mapping[str, Any], key: str, fixed: Mapping[str, Any], **defaults: Any
+    ) -> Any:
         options = dict(value) if isinstance(value, Mapping) else {key: value}
         name = required(options, key, "the name of a file")
         del options[key]
         with under_key(key if isinstance(value, Mapping) else ""):
             path = self.source.locate(name)
+        for taken in sorted(options.keys() & {"path", "on_warning", *fixed}):
+            raise InputError("is not an option of this file", taken)
         self.paths.append(path)
-        options = defaults | options
-        return self.memo.get(key, (read, path, options, self.water_weight), partial(read, path, **options))
+        options = {**defaults, **options, **fixed}
+        return self.memo.get(key, (path, options, self.water_weight), partial(read, path, **options))
+
+
+def _with_warnings(path: Path, read: Any, **options: Any) -> tuple[FloatArray, list[str]]:
+    warnings: list[str] = []
+    return read(path, on_warning=warnings.append, **options), warnings

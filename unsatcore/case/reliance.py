@@ -47,11 +47,9 @@ def reliance_on_suction(
     capped = _with_suction_capped(method, result, slope, water, TRUSTED_SUCTION)
     if capped and capped.factor_of_safety > _MATTERS * result.factor_of_safety:
         return without, []
-    effect = (
-        f": counting at most {TRUSTED_SUCTION:g} kPa of suction gives {capped.factor_of_safety:.3f}"
-        if capped
-        else ""
-    )
+    effect = ""
+    if capped:
+        effect = f": counting at most {TRUSTED_SUCTION:g} kPa of suction gives {capped.factor_of_safety:.3f}"
     return without, [
         f"F = {result.factor_of_safety:.3f} rests on up to {greatest:.0f} kPa of suction stress, which is more than "
         f"a designer would count on{effect}. Set max_suction in [slope] to the most that the soil is sure to keep."

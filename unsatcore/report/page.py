@@ -56,6 +56,7 @@ class Page:
     title: str
     headline: str
     lead: str = ""
+    beside: Sequence[str | Code] = ()
     alarming: bool = False
     warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()

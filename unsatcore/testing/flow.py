@@ -20,6 +20,7 @@ from unsatcore.flow.start import initial_suction, steady_suction
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.section.slope import Slope
 from unsatcore.soil.soil import Soil
+from unsatcore.testing.features import declared_trials
 from unsatcore.testing.flow_trials import WATER_WEIGHT, Trial, linear_suction, trials
 from unsatcore.testing.laws import Breach, check_declaration, require, require_all, unskipped, upholding
 from unsatcore.testing.samples import LINEAR_SOIL, SMOOTH_SOIL, KinkedCurve, PowerConductivity
@@ -88,7 +89,8 @@ def check_flow_solver(
         solved for solved in answered if solved.trial.flux == 0 and not isinstance(solved.trial.top, Head)
     ]
     # These laws need more solves, so one trial stands for all.
-    few = {"repeatable": flowing[:1], "soil properties": flowing[:1], "slope": resting[:1]}
+    few = {"repeatable": flowing[:1], "soil properties": flowing[:1], "features": flowing[:1]}
+    few["slope"] = resting[:1]
     for name, law in laws.items():
         for solved in few.get(name, answered):
             with upholding(f"{solver}, {solved.trial},", name):
@@ -244,6 +246,21 @@ def _slope(solved: _Solved) -> None:
             )
 
 
+def _features(solved: _Solved) -> None:
+    trial = solved.trial
+    slope = Slope.simple(0.8, 45, trial.column.layers[0].soil, 0.4, unit_weight_of_water=WATER_WEIGHT)
+    x, y = np.meshgrid([0.5, 0.8, 1.5], [-0.2, 0.1, 0.3, 0.45])
+    for name, *pair in declared_trials(solved.solver, slope):
+        with suppress(InputError):
+            before, after = (solved.solver.solve_slope(one, **trial.conditions).waters[-1] for one in pair)
+            # The two slopes of level ground differ only in their loads, so an answer is all that is asked.
+            require(
+                name == "level_ground" or np.abs(after.suction(x, y) - before.suction(x, y)).max() > 1e-4,
+                f"it declares {name!r}, but the pore water is the same either way. Count that feature, or take it "
+                "out of handles",
+            )
+
+
 _LAWS = {
     "result": _result,
     "refusal": _refusal,
@@ -256,4 +273,5 @@ _LAWS = {
     "repeatable": _repeatable,
     "soil properties": _soil_properties,
     "slope": _slope,
+    "features": _features,
 }

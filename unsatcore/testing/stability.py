@@ -14,6 +14,7 @@ from unsatcore.soil.soil import Soil
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 from unsatcore.testing import sections
+from unsatcore.testing.features import declared_trials
 from unsatcore.testing.laws import Breach, check_declaration, hold_to, require, require_all, upholding
 from unsatcore.testing.samples import SmoothCurve
 from unsatcore.testing.sections import UniformWater, moved, plain_and_dry, with_soils
@@ -184,6 +185,17 @@ def _nothing_ignored(analysed: _Analysed) -> None:
             )
 
 
+def _features(analysed: _Analysed) -> None:
+    for name, without, with_it in declared_trials(analysed.method, plain_and_dry(analysed.slope)):
+        before, after = analysed.answer(without), analysed.answer(with_it)
+        if before is not None and after is not None:
+            require(
+                abs(after.factor_of_safety / before.factor_of_safety - 1) > 1e-4,
+                f"it declares {name!r}, but F is {before.factor_of_safety:.4g} either way. Count that feature, or "
+                "take it out of handles",
+            )
+
+
 def _refusal(analysed: _Analysed) -> None:
     slopes = {
         "this slope": analysed.slope,
@@ -222,5 +234,6 @@ _LAWS = {
     "mirror": _mirror,
     "suction": _suction,
     "nothing ignored": _nothing_ignored,
+    "features": _features,
     "series": _series,
 }

@@ -10,6 +10,7 @@ from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
 from unsatcore.files.writing.output import refuse_overwriting
 from unsatcore.report.case_files import RESULT_FILES, write_results
 from unsatcore.report.flow import water_rows
+from unsatcore.report.headline import beside_the_answer
 from unsatcore.report.stability import summary_table
 
 
@@ -40,5 +41,9 @@ def _show(result: Result, as_json: bool) -> None:
     terminal.say(f"\n{result.case.title}\n")
     if result.stability:
         terminal.show_table(*summary_table(result))
+        for text in beside_the_answer(result):
+            terminal.say(f"\n{text}")
+        if result.lower_found:
+            terminal.say(f"\n{result.lower_found.case_lines}")
     elif result.flow or result.slope_flow:
         terminal.show_table(("Flow", ""), water_rows(result))
