@@ -67,9 +67,10 @@ def test_the_cross_check_can_be_left_out():
 def test_rejected_circles_are_tried_by_moments_alone():
     steep = case(soils={"silt": soil(26, 10)}, slope={"height": 10, "angle": 60, "soil": "silt"}, flow=None)
     lower = uc.run(steep | {"stability": [{"method": "spencer"}]}).lower_found
-    # A log spiral is a mechanism that can move, so the true F is no higher than its own.
     assert lower.method.label == "bishop"
-    assert lower.factor_of_safety == pytest.approx(uc.run(steep).factor_of_safety, rel=0.02)
+    assert lower.factor_of_safety == uc.run(steep | {"stability": [{"method": "bishop"}]}).factor_of_safety
+    # A log spiral is a mechanism that can move, so the true F is no higher than its own.
+    assert lower.factor_of_safety <= uc.run(steep).factor_of_safety
 
 
 def offered(table):

@@ -33,7 +33,13 @@ def section(scale):
             "line_loads": [{"x": sized(82), "force": 30}],
             "crack": {"depth": sized(3), "water_depth": sized(1)},
         },
-        "flow": {"solver": "steady", "top": {"head": sized(-8)}, "depths": sized([1, 5])},
+        "flow": {
+            "solver": "steady",
+            "top": {"flux": 0},
+            "bottom": {"head": sized(-2)},
+            "columns": 8,
+            "depths": sized([1, 5]),
+        },
         "stability": [
             {"method": "bishop", "entry": sized([80, 120]), "exit": sized([10, 50]), "min_depth": sized(6)},
             {"method": "spencer", "surface": {"centre": sized([50, 70]), "radius": sized(55)}},
