@@ -12,6 +12,7 @@ from unsatcore.base.parameters import fields_of
 from unsatcore.case.kinds import KINDS
 from unsatcore.cli.app import application
 from unsatcore.report.catalogue import describe_models, describe_parameters
+from unsatcore.section.features import FEATURES, FIRST_FEATURES
 from unsatcore.studies.threshold import ThresholdSettings
 
 MARKER = re.compile(r"<!-- generated: (\w+) ?(.*?) -->")
@@ -128,7 +129,27 @@ def commands(_):
     return "\n\n".join(parts)
 
 
-MAKERS = {"keys": keys, "models": models, "soils": soils, "commands": commands, "python": python_api}
+def features(_):
+    rows = [
+        (
+            f"`{name}`",
+            one.words,
+            " and ".join(f"{kind}s" for kind in one.bears_on),
+            "yes" * (name in FIRST_FEATURES),
+        )
+        for name, one in FEATURES.items()
+    ]
+    return table(("feature", "is", "bears on", "in the first release"), rows)
+
+
+MAKERS = {
+    "features": features,
+    "keys": keys,
+    "models": models,
+    "soils": soils,
+    "commands": commands,
+    "python": python_api,
+}
 
 
 def fill(app, name, source):

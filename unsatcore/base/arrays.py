@@ -1,5 +1,7 @@
 """Accept scalars, lists and arrays alike, and give back the shape that came in."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 

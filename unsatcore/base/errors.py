@@ -6,7 +6,17 @@ from contextlib import contextmanager
 
 
 class UnsatError(Exception):
-    """The base of every error of unsatcore. `source` is the file at fault and `key` the place in it."""
+    """The base of every error of unsatcore.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do about it.
+    key : str
+        The path of the input at fault, such as "slope.height".
+    source : str
+        The file that holds it.
+    """
 
     def __init__(self, message: str, key: str = "", source: str = "") -> None:
         super().__init__(message)
@@ -19,11 +29,31 @@ class UnsatError(Exception):
 
 
 class InputError(UnsatError, ValueError):
-    """The input is wrong, or lies outside what the model can answer."""
+    """The input is wrong, or lies outside what the model can answer.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do about it.
+    key : str
+        The path of the input at fault, such as "slope.height".
+    source : str
+        The file that holds it.
+    """
 
 
 class ConvergenceError(UnsatError, RuntimeError):
-    """A solve did not reach its tolerance, so there is no answer."""
+    """A solve did not reach its tolerance, so there is no answer.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do about it.
+    key : str
+        The path of the input at fault, such as "slope.height".
+    source : str
+        The file that holds it.
+    """
 
 
 class PluginWarning(UserWarning):

@@ -86,9 +86,23 @@ def parameter(
 ) -> Any:
     """Declare a number of an attrs class. It is converted to `unit` and checked against its limits.
 
-    `default=None` makes it optional. `water_head` lets a height of water stand for a pressure; that is the
-    default where the unit holds kPa. `search` is the range in which fitting looks for it. A unit may name
-    another parameter as its power, as in "kPa^-n".
+    Parameters
+    ----------
+    unit : str
+        The unit of a bare number, to which texts such as "50 cm" are converted. It may name another parameter as
+        its power, as in "kPa^-n". With "m", a case's `length_unit` applies.
+    above, at_least, below, at_most : float, optional
+        The limits, in that unit.
+    default : optional
+        The value where none is given. None makes the number optional.
+    integer : bool
+        Whether it must be whole.
+    water_head : bool, optional
+        Whether a height of water may stand for a pressure. By default it may, where the unit holds kPa.
+    search : (float, float), optional
+        The range in which fitting looks for it, in that unit.
+    description : str
+        What it means, for the catalogue of models.
     """
     spec = ParameterSpec(
         unit=unit,
@@ -105,7 +119,15 @@ def parameter(
 
 
 def option(*choices: str, description: str = "") -> Any:
-    """Declare a choice among texts in an attrs class. The first is the default."""
+    """Declare a choice among texts in an attrs class. The first is the default.
+
+    Parameters
+    ----------
+    *choices : str
+        The texts that are allowed.
+    description : str
+        What it means, for the catalogue of models.
+    """
     return _field(ParameterSpec(choices=choices, description=description), choices[0])
 
 

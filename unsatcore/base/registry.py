@@ -1,5 +1,7 @@
 """Find the installed plugins and keep their classes by name. One bad plugin never stops the others."""
 
+from __future__ import annotations
+
 import inspect
 import threading
 import warnings
@@ -133,13 +135,25 @@ def _precedence(point: metadata.EntryPoint) -> tuple[bool, str]:
 
 
 def register(model: ModelClass) -> ModelClass:
-    """Make a class available by its name, with no package around it. Also works as a decorator."""
+    """Make a class available by its name, with no package around it. Also works as a decorator.
+
+    Parameters
+    ----------
+    model : class
+        A subclass of one of the interfaces, with a `name`.
+    """
     installed().add(model, BY_HAND)
     return model
 
 
 def unregister(model: type[Any]) -> None:
-    """Undo `register`."""
+    """Undo `register`.
+
+    Parameters
+    ----------
+    model : class
+        The class that was registered.
+    """
     known = installed().entries[model.hook_name]
     if known.get(model.name) != Entry(model, BY_HAND):
         raise InputError(f"{model.__name__} was not added with uc.register")
@@ -157,5 +171,11 @@ def registered_by_hand() -> list[type[Any]]:
 
 
 def plugin_problems() -> list[str]:
-    """Say which installed plugins or models could not be used, and why."""
+    """Say which installed plugins or models could not be used, and why.
+
+    Examples
+    --------
+    >>> uc.plugin_problems()
+    []
+    """
     return list(installed().problems)

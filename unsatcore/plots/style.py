@@ -48,7 +48,16 @@ STYLE: dict[Any, Any] = {
 
 
 def use_plot_style() -> None:
-    """Make every later matplotlib figure look like those of the reports and the book."""
+    """Make every later matplotlib figure look like those of the reports and the book.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> with matplotlib.rc_context():
+    ...     uc.use_plot_style()
+    ...     print(matplotlib.rcParams["axes.grid"])
+    True
+    """
     import matplotlib
 
     matplotlib.rcParams.update(STYLE)
