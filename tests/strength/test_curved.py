@@ -114,3 +114,10 @@ def test_the_infinite_slope_gives_the_closed_form():
 def test_a_method_that_needs_one_friction_angle_refuses(name):
     with pytest.raises(uc.InputError, match=f"{name} method cannot take.*curved"):
         analyse(name, slope_of(Bilinear()))
+
+
+def test_no_circle_is_rejected_for_a_wild_first_tangent():
+    """A thin base that starts at an enormous stress makes its circle look rootless, and low by estimate."""
+    soil = uc.preset("loam").soil(unit_weight=19, strength=strength("power", a=4, b=0.5))
+    result = analyse("spencer", uc.Slope.simple(10, 35, soil, -3))
+    assert "lowest_rejected" not in result.details

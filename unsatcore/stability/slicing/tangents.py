@@ -114,12 +114,17 @@ def _newton_step(above_foot: FloatArray, loss: FloatArray, rate: FloatArray, gap
     whole, stiffness = above_foot + loss, np.maximum(1 + rate, _SAFE_M_ALPHA)
     logarithmic = above_foot * ((1 + gap / whole) ** np.minimum(whole / (above_foot * stiffness), 20) - 1)
     rises = (loss > 0) & (above_foot > 0)
-    return np.where(rises, np.where(whole + gap > 0, logarithmic, gap + loss), gap / stiffness)
+    # With no strength the step would be gap + loss, and it can be no more.
+    bounded = np.where(whole + gap > 0, np.minimum(logarithmic, gap + loss), gap + loss)
+    return np.where(rises, bounded, gap / stiffness)
 
 
-def _first_guess(bases: CurvedBases, equilibrium: str) -> tuple[FloatArray, FloatArray]:
+def _first_guess(bases: CurvedBases, solve: Solve, equilibrium: str) -> tuple[FloatArray, FloatArray]:
     """Return rough values of the normal stress and the relief, with parallel forces between slices."""
     slices, foot = bases.slices, bases.foot
+    if equilibrium == "moment" and solve(_columns(slices, slice(1))).inclination is None:
+        # With no forces between slices, the normal stress does not depend on the strength.
+        return slices.load_across / np.where(slices.width > 0, slices.length, np.inf), np.zeros(foot.shape)
     chord = (slices.side_y[-1] - slices.side_y[0]) / (slices.side_x[-1] - slices.side_x[0])
     tilt = _tilt(slices, 0.85 * np.clip(chord, 0, 1) if equilibrium == "both" else 0.0)
     unloaded = (slices.load_across + slices.load_along * tilt) / np.where(
@@ -144,7 +149,7 @@ def solve_on_tangents(
     """Return the slices with their last tangents, and the solution. A surface that never settles has none."""
     every, count = bases.slices, bases.slices.x.shape[1]
     allowed = _MISS_ALONE if count == 1 else _MISS_AT_FIRST_LOOK if rough else _MISS_IN_A_SEARCH
-    normal, relief = _first_guess(bases, equilibrium)
+    normal, relief = _first_guess(bases, solve, equilibrium)
     slices = first = bases.tangents(normal, relief)
     solution = answer = solve(slices)
     index, last_step, limit = np.arange(count), np.zeros(normal.shape), np.full(normal.shape, np.inf)
@@ -186,7 +191,7 @@ def solve_on_tangents(
     return attrs.evolve(every, cohesion=cohesion, tan_friction=friction), answer
 
 
-def _columns(batch: Batch, kept: np.ndarray) -> Batch:
+def _columns(batch: Batch, kept: np.ndarray | slice) -> Batch:
     """Return some of the surfaces of an attrs value, whose arrays have surfaces along their last axis."""
     values: Any = batch
     changes = {}
