@@ -1,16 +1,20 @@
 """For each feature that a model can declare, a section without it and the same section with it."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import attrs
 import numpy as np
 
+from unsatcore.base.arrays import FloatArray
 from unsatcore.section.declaration import SectionModel
 from unsatcore.section.features import FEATURES, FIRST_FEATURES
 from unsatcore.section.parts import LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import Slope
 from unsatcore.soil.soil import Soil
-from unsatcore.testing.sections import stronger
+from unsatcore.soil.strength import MohrCoulomb, Strength, StressState
+from unsatcore.testing.samples import SmoothCurve
+from unsatcore.testing.sections import stronger, with_soils
 
 Pair = tuple[Slope, Slope]
 
@@ -44,10 +48,75 @@ def _level_ground(slope: Slope) -> Pair:
     return light, heavy
 
 
+@attrs.frozen
+class _Weakened(MohrCoulomb):
+    """Loses a share of its strength, which grows with the stress if the envelope is to be curved."""
+
+    is_curved: bool
+
+    def strength_formula(self, state: StressState, soil: Soil) -> FloatArray:
+        strength = np.maximum(super().strength_formula(state, soil), 0)
+        return np.asarray(0.8 * strength**0.9 if self.is_curved else 0.8 * strength)
+
+
+@attrs.frozen
+class _Rock(Strength):
+    is_impenetrable = True
+
+    def strength_formula(self, state: StressState, soil: Soil) -> FloatArray:
+        return np.full(state.normal_stress.shape, np.inf)
+
+
+def _impenetrable(slope: Slope) -> Pair:
+    """Rock that comes out on the face leaves a lower slope above it."""
+    (left, right), top = slope.ground[[0, -1], 0], slope.ground[:, 1].min() + 0.4 * slope.height
+    rock = SlopeLayer(Soil(unit_weight=24, strength=_Rock()), [[left, top], [right, top]])
+    return slope, attrs.evolve(slope, layers=[slope.layers[0], rock])
+
+
+def _soil_keys(slope: Slope, **keys: Any) -> Slope:
+    return with_soils(slope, lambda soil: attrs.evolve(soil, **keys))
+
+
+def _with_high_water(slope: Slope) -> Slope:
+    """Return the slope with a water table that rises from the toe, and slopes even behind a vertical face."""
+    x, toe = np.linspace(*slope.ground[[0, -1], 0], 41), slope.ground[:, 1].min()
+    lowest_near = np.minimum(*(slope.ground_level(x + side * 0.1 * slope.height) for side in (-1, 1)))
+    return attrs.evolve(slope, water_table=np.column_stack([x, toe + 0.7 * (lowest_near - toe)]))
+
+
+def _saturated_unit_weight(slope: Slope) -> Pair:
+    wet = _with_high_water(slope)
+    return wet, _soil_keys(wet, saturated_unit_weight=1.5 * slope.fixed_unit_weights.max())
+
+
+def _dry_unit_weight(slope: Slope) -> Pair:
+    """The two differ only in the water that the soil holds."""
+    keys = {
+        "swcc": SmoothCurve(),
+        "theta_r": 0.05,
+        "unit_weight": None,
+        "saturated_unit_weight": None,
+        "dry_unit_weight": 14,
+    }
+    return _soil_keys(slope, theta_s=0.1, **keys), _soil_keys(slope, theta_s=0.6, **keys)
+
+
+def _phreatic_correction(slope: Slope) -> Pair:
+    wet = _with_high_water(slope)
+    return wet, attrs.evolve(wet, phreatic_correction=True)
+
+
 TRIALS: dict[str, Callable[[Slope], Pair]] = {
     "zones": _zones,
     "line_loads": _line_loads,
     "level_ground": _level_ground,
+    "strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=False))),
+    "curved_strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=True))),
+    "impenetrable": _impenetrable,
+    "saturated_unit_weight": _saturated_unit_weight,
+    "dry_unit_weight": _dry_unit_weight,
+    "phreatic_correction": _phreatic_correction,
 }
 """Each takes a plain slope. The features of the first release have their own law, "nothing ignored"."""
 

@@ -188,7 +188,7 @@ def _nothing_ignored(analysed: _Analysed) -> None:
 def _features(analysed: _Analysed) -> None:
     for name, without, with_it in declared_trials(analysed.method, plain_and_dry(analysed.slope)):
         before, after = analysed.answer(without), analysed.answer(with_it)
-        if before is not None and after is not None:
+        if before is not None and after is not None and before.factor_of_safety > 0:
             require(
                 abs(after.factor_of_safety / before.factor_of_safety - 1) > 1e-4,
                 f"it declares {name!r}, but F is {before.factor_of_safety:.4g} either way. Count that feature, or "
