@@ -191,7 +191,7 @@ def test_outputs_are_whole_or_untouched(tmp_path, command, monkeypatch):
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr("unsatcore.report.case_files.csv_text", lambda *_: until_the_disk_is_full())
+        patch.setattr("unsatcore.report.case_files.csv_lines", lambda *_: until_the_disk_is_full())
         status, _, complaint = command("run", write_case(tmp_path, case(slope__angle=30)))
     assert (status, "No space left" in complaint) == (2, True)
     assert {file.name: file.read_bytes() for file in out.iterdir()} == before

@@ -6,6 +6,7 @@ import numpy as np
 
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, unknown
+from unsatcore.flow.outputs import evenly_spread
 from unsatcore.plots.style import GREY, SOIL_COLOURS, SUCTION_LABEL, as_text, axes_or_new, label_lengths
 from unsatcore.soil.plots import STRESS_LABEL
 
@@ -20,7 +21,7 @@ _LABELS = {
     "suction_stress": STRESS_LABEL,
     "water_content": "Water content θ (m³/m³)",
 }
-_MOST_PROFILES = 8
+MOST_PROFILES = 8
 
 
 def draw_column(column: "Column", ax: "Axes | None" = None) -> "Axes":
@@ -43,11 +44,12 @@ def draw_profiles(
 
     if quantity not in _LABELS:
         raise InputError(unknown("quantity", quantity, _LABELS), "quantity")
+    flow = evenly_spread(flow, MOST_PROFILES)
     values = getattr(flow, quantity)
     if values is None:
         raise InputError("water content needs the swcc, theta_s and theta_r of every soil")
     ax, order = axes_or_new(ax), np.argsort(flow.depths)
-    for index in np.unique(np.linspace(0, flow.times.size - 1, _MOST_PROFILES).round().astype(int)):
+    for index in range(flow.times.size):
         label = time_label(float(flow.times[index]), flow.start) if flow.times[-1] > 0 else None
         shade = (
             {"color": colormaps["viridis"](0.9 * index / (flow.times.size - 1))}

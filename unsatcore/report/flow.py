@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 from unsatcore.base.display import value_label
 from unsatcore.base.lengths import length_text, lengths_shown_in
 from unsatcore.case.result import USUAL_POISSON_RATIO, Result
+from unsatcore.flow.outputs import evenly_spread
+from unsatcore.flow.profile_plots import MOST_PROFILES
 from unsatcore.flow.result import FlowResult
 from unsatcore.report.context import context_at
 from unsatcore.report.page import Block, Section, Table, picture
@@ -48,7 +50,7 @@ def _own_blocks(result: Result) -> list[Block]:
 def _profile_blocks(result: Result, flow: FlowResult, *, with_balance: bool) -> list[Block]:
     place = "under the crest" if result.case.slope else "in the column"
     blocks = list[Block]()
-    blocks.append(picture(partial(_draw_profiles, flow), f"Profiles {place}."))
+    blocks.append(picture(partial(_draw_profiles, evenly_spread(flow, MOST_PROFILES)), f"Profiles {place}."))
     if flow.times.size > 2 and flow.depths.size > 1:
         blocks.append(
             picture(lambda figure: flow.plot_history(figure.subplots()), f"Suction {place}.", (8.4, 3.2))

@@ -1,6 +1,10 @@
 """`unsatcore run`."""
 
+import sys
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from unsatcore.case.case import read_case
 from unsatcore.case.result import Result
@@ -8,18 +12,27 @@ from unsatcore.case.run import run as run_case
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, JsonOption, OutOption
 from unsatcore.files.writing.output import refuse_overwriting
+from unsatcore.report.abridged import abridged
 from unsatcore.report.case_files import RESULT_FILES, write_results
 from unsatcore.report.flow import water_rows
 from unsatcore.report.headline import beside_the_answer
 from unsatcore.report.stability import summary_table
+from unsatcore.report.streams import results_json
 
 
-def run(case: CaseArgument, out: OutOption = None, json: JsonOption = False) -> None:
+def run(
+    case: CaseArgument,
+    out: OutOption = None,
+    json: JsonOption = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Write every depth and slip surface of a long run, however large.")
+    ] = False,
+) -> None:
     """Run a case, and write results.json, CSV tables and report.html."""
-    run_and_show(case, terminal.results_folder(out, case), json)
+    run_and_show(case, terminal.results_folder(out, case), json, full)
 
 
-def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
+def run_and_show(path: Path, folder: Path, as_json: bool, full: bool = False) -> None:
     """Run a case file, print a short table or the JSON, and write its results."""
     with terminal.output_folder(folder) as held:
         with terminal.progress_bars():
@@ -27,16 +40,17 @@ def run_and_show(path: Path, folder: Path, as_json: bool) -> None:
             terminal.show_what_was_read(case)
             refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
             result = run_case(case)
-        _show(result, as_json)
-        written = write_results(result, held)
+        _show(result, as_json, full)
+        written = write_results(result, held, full=full)
     if not as_json:
         terminal.say(f"\nReport: {written['report.html'].resolve()}")
 
 
-def _show(result: Result, as_json: bool) -> None:
-    terminal.show_warnings(result.warnings)
+def _show(result: Result, as_json: bool, full: bool) -> None:
+    written = result if full else abridged(result)
+    terminal.show_warnings(written.warnings)
     if as_json:
-        terminal.show_json(result.to_dict())
+        sys.stdout.writelines(results_json(written))
         return
     terminal.say(f"\n{result.case.title}\n")
     if result.stability:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -41,3 +41,25 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 def json_text(content: Any) -> str:
     """Return strict JSON in ASCII, which every console and reader can take."""
     return json.dumps(content, allow_nan=False) + "\n"
+
+
+def json_pieces(content: Mapping[str, Any]) -> Iterator[str]:
+    """Yield `json_text(content)` in pieces. An iterator among the values, at any depth of tables, is a list."""
+    yield from _json_pieces(content)
+    yield "\n"
+
+
+def _json_pieces(value: Any) -> Iterator[str]:
+    if isinstance(value, Iterator):
+        yield "["
+        for number, item in enumerate(value):
+            yield ", " * (number > 0) + json.dumps(item, allow_nan=False)
+        yield "]"
+    elif isinstance(value, Mapping):
+        yield "{"
+        for number, (key, item) in enumerate(value.items()):
+            yield f"{', ' * (number > 0)}{json.dumps(str(key))}: "
+            yield from _json_pieces(item)
+        yield "}"
+    else:
+        yield json.dumps(value, allow_nan=False)
