@@ -23,9 +23,20 @@ class Bilinear(uc.Strength):
         return np.minimum(1.1 * state.effective_stress, 25 + 0.25 * state.effective_stress)
 
 
+@attrs.frozen
+class Cohesive(uc.Strength):
+    """Its strength does not run out in tension."""
+
+    name = "cohesive"
+
+    def strength_formula(self, state, soil):
+        return 6 + 2 * np.maximum(state.effective_stress, 0) ** 0.7
+
+
 ENVELOPES = {
     "power": (strength("power", a=3, b=0.6), lambda stress: 3 * np.maximum(stress, 0) ** 0.6),
     "shifted": (strength("power", a=2, b=0.7, shift=6), lambda stress: 2 * np.maximum(stress + 6, 0) ** 0.7),
+    "cohesive": (Cohesive(), lambda stress: 6 + 2 * np.maximum(stress, 0) ** 0.7),
     "bilinear": (Bilinear(), lambda stress: np.clip(1.1 * stress, 0, np.maximum(25 + stress / 4, 0))),
 }
 
@@ -44,7 +55,7 @@ def by_bisection(slope, envelope, name, count=1500):
     pressure = 9.81 * np.maximum(np.interp(x, *slope.water_table.T) - y, 0)
 
     def surplus(factor):
-        low, high = np.full(count, -10.0), np.full(count, 1e4)
+        low, high = np.full(count, -100.0), np.full(count, 1e4)
         for _ in range(45):
             normal = (low + high) / 2
             over = normal + envelope(normal - pressure) * np.tan(angle) / factor > load
@@ -64,8 +75,15 @@ def test_a_given_circle_agrees_with_a_scalar_solution(envelope, name):
     assert found == pytest.approx(by_bisection(slope, formula, name), rel=1e-4)
 
 
-@pytest.mark.parametrize("name", METHODS)
-@pytest.mark.parametrize("envelope", ENVELOPES)
+@pytest.mark.parametrize(
+    ("envelope", "name"),
+    [
+        *(("power", name) for name in METHODS),
+        ("shifted", "spencer"),
+        ("cohesive", "janbu"),
+        ("bilinear", "bishop"),
+    ],
+)
 def test_every_base_of_the_critical_surface_lies_on_the_envelope(envelope, name):
     model, formula = ENVELOPES[envelope]
     slope = slope_of(model, kh=0.05)

@@ -154,6 +154,7 @@ def solve_on_tangents(
     solution = answer = solve(slices)
     index, last_step, limit = np.arange(count), np.zeros(normal.shape), np.full(normal.shape, np.inf)
     cohesion, friction = slices.cohesion.copy(), slices.tan_friction.copy()
+    was_zero = np.zeros(count, dtype=bool)
     for done in range(_MOST_ROUNDS_ALONE if count == 1 else _MOST_ROUNDS):
         factor = np.maximum(solution.factor, 1e-9)
         found = slices.normal_force(factor, solution.inclination) / slices.length
@@ -161,7 +162,10 @@ def solve_on_tangents(
         strength = bases.strength(found)
         miss = (np.abs(strength - _on_line(slices, found)) * slices.length).sum(axis=0)
         going = miss > (allowed * np.abs(strength) * slices.length + 1e-12 * slices.weight).sum(axis=0)
-        if not (going := going & np.isfinite(solution.factor)).any():
+        # F = 0 brings every base to the foot of its envelope, where it is steepest. If that is no help, nothing is.
+        going &= np.isfinite(solution.factor) & ~(was_zero[index] & (solution.factor == 0))
+        was_zero[index] = solution.factor == 0
+        if not going.any():
             if slices is first:
                 return first, answer
             break
@@ -172,6 +176,8 @@ def solve_on_tangents(
             normal, found, relief, loss, rate, last_step, limit = (
                 values[:, going] for values in (normal, found, relief, loss, rate, last_step, limit)
             )
+        # An envelope need not be zero at what was taken for its foot, and only the rest is like a power law.
+        loss -= relief * bases.strength(bases.foot)
         step = _newton_step(
             normal - bases.foot, loss, rate, (found - normal) * np.maximum(1 + rate, _SAFE_M_ALPHA)
         )
