@@ -39,7 +39,7 @@ class ConductivityProblem:
 
     def best_ks(self, log_relative: FloatArray, log_k: FloatArray) -> float:
         """Return the ks that brings ln k nearest to these values."""
-        return self.ks or min(math.exp(min(float(np.mean(log_k - log_relative)), 3)), LARGEST_KS)
+        return self.ks or min(math.exp(min(float((log_k - log_relative).sum()) / log_k.size, 3)), LARGEST_KS)
 
     def misfit(self, position: Sequence[float], curve: SWCC) -> FloatArray:
         """Return the residuals of ln k, with the best ks."""
@@ -111,6 +111,15 @@ class Problem:
         except UNUSABLE:
             return None
 
+    def conductivity_residuals(self, position: Sequence[float]) -> FloatArray | None:
+        """Return the residuals of ln k alone."""
+        assert self.conductivity is not None
+        of_curve, of_hcf = self.split(position)
+        try:
+            return self.conductivity.misfit(of_hcf, self.space.build(of_curve))
+        except UNUSABLE:
+            return None
+
     def joint_residuals(self, position: Sequence[float]) -> FloatArray | None:
         """Return residuals whose squares sum to the geometric mean, over all points, of their set's variance.
 
@@ -121,14 +130,19 @@ class Problem:
         try:
             curve = self.space.build(of_curve)
             in_k = self.conductivity.misfit(of_hcf, curve)
-            misfits = (self._misfit(curve), in_k / math.sqrt(in_k.size))
+            in_theta, in_k = self._misfit(curve), in_k / math.sqrt(in_k.size)
         except UNUSABLE:
             return None
-        parts = [np.append(misfit, floor) for misfit, floor in zip(misfits, LEAST_SCATTER, strict=True)]
-        scatters = np.array([np.linalg.norm(part) for part in parts])
-        shares = np.array([misfit.size for misfit in misfits]) / self.count
-        factors = np.prod(scatters**shares) * np.sqrt(shares) / scatters
-        return np.concatenate([part * factor for part, factor in zip(parts, factors, strict=True)])
+        # Plain floats, as this runs thousands of times in each fit.
+        theta_floor, k_floor = LEAST_SCATTER
+        theta_scatter = math.sqrt(in_theta.dot(in_theta) + theta_floor**2)
+        k_scatter = math.sqrt(in_k.dot(in_k) + k_floor**2)
+        share = in_theta.size / (in_theta.size + in_k.size)
+        mean = theta_scatter**share * k_scatter ** (1 - share)
+        residuals = np.concatenate([in_theta, (theta_floor,), in_k, (k_floor,)])
+        residuals[: in_theta.size + 1] *= mean * math.sqrt(share) / theta_scatter
+        residuals[in_theta.size + 1 :] *= mean * math.sqrt(1 - share) / k_scatter
+        return residuals
 
 
 def _sort_fixed(

@@ -9,8 +9,9 @@ import numpy as np
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.fitting.coordinates import UNUSABLE, narrowed
 from unsatcore.fitting.descent import Bounds, LocalMinimum, Residuals, descend
-from unsatcore.fitting.problem import ConductivityProblem, Problem
+from unsatcore.fitting.problem import LARGEST_KS, ConductivityProblem, Problem
 from unsatcore.fitting.trial_curves import Screening, spread_positions
+from unsatcore.fitting.uncertainty import optimum_at
 
 _STARTS = (1, 2, 2, 4, 7, 12)
 """By the number of coordinates."""
@@ -120,7 +121,17 @@ def _with_conductivity(
     within = attrs.evolve(problem, space=space)
     residuals, bounds = within.joint_residuals, [coordinate.bounds for coordinate in within.coordinates]
     moved = [[*space.position_from(problem.space, shape), *of_hcf] for shape, of_hcf in starts]
-    best = _converge_lowest(residuals, _descend_roughly(residuals, moved, bounds), bounds)
+    minima = _descend_roughly(residuals, moved, bounds)
+    # Where no curve suits both, one minimum follows the water contents and another the conductivities.
+    toward_k = descend(within.conductivity_residuals, minima[0].position, bounds, tolerance=1e-2, steps=6)
+    best = _converge_lowest(
+        residuals, _descend_roughly(residuals, [toward_k.position], bounds, minima), bounds
+    )
+    if conductivity.ks is None and optimum_at(within, best.position).linear["ks"] > LARGEST_KS / 100:
+        # The bound on ks puts a kink in the misfit, which is smooth once ks is held there.
+        on_bound = attrs.evolve(within, conductivity=attrs.evolve(conductivity, ks=LARGEST_KS))
+        held = _converge(on_bound.joint_residuals, best, bounds)
+        best = held if held.converged and held.cost < best.cost else best
     shape, of_hcf = within.split(best.position)
     return attrs.evolve(best, position=[*problem.space.position_from(space, shape), *of_hcf])
 
