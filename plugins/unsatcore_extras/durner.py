@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Self
 
 import attrs
@@ -48,10 +49,14 @@ class Durner(uc.SWCC):
     )
     n2: float = uc.parameter(above=1, search=(1.01, 50), description="steepness of the second mode")
 
-    def _mix(self, formula: Callable[[uc.SWCC], FloatArray], weight: float | None = None) -> FloatArray:
+    @cached_property
+    def _modes(self) -> tuple[uc.SWCC, uc.SWCC]:
         mode: Callable[..., uc.SWCC] = uc.SWCC.named("mualem")
+        return mode(alpha=self.alpha1, n=self.n1), mode(alpha=self.alpha2, n=self.n2)
+
+    def _mix(self, formula: Callable[[uc.SWCC], FloatArray], weight: float | None = None) -> FloatArray:
         share = self.weight if weight is None else weight
-        first, second = mode(alpha=self.alpha1, n=self.n1), mode(alpha=self.alpha2, n=self.n2)
+        first, second = self._modes
         return share * formula(first) + (1 - share) * formula(second)
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
