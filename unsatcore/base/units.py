@@ -52,6 +52,12 @@ def heads_weighing(unit_weight_of_water: float) -> Iterator[None]:
         _water_weight.reset(token)
 
 
+class UnitProbe:
+    """Stands in for a number, to learn in which unit it is read. It is then refused."""
+
+    unit = ""
+
+
 def to_number(value: object, unit: str = "", *, water_head: bool = False) -> float:
     """Convert a number, or a text with a unit, to a finite number in `unit`.
 
@@ -83,6 +89,8 @@ def to_number(value: object, unit: str = "", *, water_head: bool = False) -> flo
     elif getattr(value, "shape", None) == () and hasattr(value, "dtype") and not hasattr(value, "units"):
         return to_number(value.item(), unit, water_head=water_head)  # type: ignore[attr-defined]
     else:
+        if isinstance(value, UnitProbe):
+            value.unit = unit
         raise InputError(
             f"must be a number{f' in {unit}, or a text with a unit' if unit else ''}, got {value!r}"
         )

@@ -19,7 +19,7 @@ When: TypeAlias = Literal["worst"] | tuple[float, ...] | None
 _EXAMPLE = '[[stability]] with method = "spencer"'
 
 
-def _takes_at(table: dict[str, Any]) -> bool:
+def takes_at(table: dict[str, Any]) -> bool:
     """Tell whether the key is the method's own, as it may be of one written before the case had a use for it."""
     return "at" in fields_of(model_class(StabilityMethod, table, "method"))
 
@@ -28,7 +28,7 @@ def read_methods(listed: object) -> tuple[StabilityMethod, ...]:
     """Build each method."""
 
     def read(table: dict[str, Any]) -> StabilityMethod:
-        return read_model(StabilityMethod, table, "method", () if _takes_at(table) else ["at"])
+        return read_model(StabilityMethod, table, "method", () if takes_at(table) else ["at"])
 
     return tuple(each_table(listed, "stability", _EXAMPLE, read))
 
@@ -37,7 +37,7 @@ def read_method_times(listed: object, flow: FlowSetup | None) -> tuple[When, ...
     """Read each method's `at`."""
 
     def read(table: dict[str, Any]) -> When:
-        return _when(table["at"], flow) if "at" in table and not _takes_at(table) else None
+        return _when(table["at"], flow) if "at" in table and not takes_at(table) else None
 
     whens = tuple(each_table(listed, "stability", _EXAMPLE, read))
     if whens and all(when == WORST for when in whens) and _output_times(flow).size > 1:
