@@ -77,7 +77,9 @@ class Face:
     def intercept(self, x: FloatArray, y: FloatArray, water: uc.PoreWater) -> FloatArray:
         """Return the strength under no total stress, c′ − σs tan φ′ by default, at points of this frame."""
         if self.soil.has_default_strength:
-            return np.asarray(self.soil.cohesion - self.friction * self.suction_stress(x, y, water))
+            return np.asarray(
+                self.soil.need("cohesion", "strength") - self.friction * self.suction_stress(x, y, water)
+            )
         return np.asarray(self.slope.strength_intercept(*self.section_points(x, y), water))
 
     def strength(self) -> tuple[float, float, float]:

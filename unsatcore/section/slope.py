@@ -24,7 +24,6 @@ from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
 from unsatcore.section.strata import NO_THICKNESS, Strata, stack
 from unsatcore.section.water import PoreWater, StaticWater, check_water, stands_under
 from unsatcore.section.weight import WeighedWater
-from unsatcore.soil.envelope import shear_strength
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:
@@ -329,8 +328,7 @@ class Slope:
         at, level, normal = np.broadcast_arrays(
             *_points(x, y), as_finite(normal_stress, "normal_stress", "kPa")
         )
-        state = stresses.state_at(self, at, level, normal, water)
-        return scalar_or_array(stresses.by_soil(self, shear_strength, state))
+        return scalar_or_array(stresses.strength_at(self, at, level, normal, water))
 
     def strength_intercept(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
         """Return a in kPa, where τf = a + σ `Soil.envelope_slope` in total stress. A curved envelope is refused.

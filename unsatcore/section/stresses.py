@@ -42,7 +42,9 @@ def suction_stress(slope: Slope, x: FloatArray, y: FloatArray, suction: FloatArr
     return stress
 
 
-def state_at(slope: Slope, x: FloatArray, y: FloatArray, normal: FloatArray, water: PoreWater) -> StressState:
+def _state_at(
+    slope: Slope, x: FloatArray, y: FloatArray, normal: FloatArray, water: PoreWater
+) -> StressState:
     """Return all that a strength model may ask about points of a section."""
     suction = counted_suction(slope, x, y, water)
     stress = suction_stress(slope, x, y, suction)
@@ -61,7 +63,7 @@ def part_of(state: StressState, where: np.ndarray | tuple[object, ...]) -> Stres
     return StressState(normal, suction, stress, place)
 
 
-def by_soil(
+def _by_soil(
     slope: Slope, function: Callable[[Soil, StressState], FloatArray], state: StressState
 ) -> FloatArray:
     """Apply a function of a soil and its state at each point of the state."""
@@ -72,13 +74,30 @@ def by_soil(
     return values
 
 
+def strength_at(
+    slope: Slope, x: FloatArray, y: FloatArray, normal: FloatArray, water: PoreWater
+) -> FloatArray:
+    """Return τf under a total normal stress."""
+    if not all(soil.has_default_strength for soil in slope.soils):
+        return _by_soil(slope, shear_strength, _state_at(slope, x, y, normal, water))
+    intercept, friction = _default_lines(slope, x, y, water)
+    return np.asarray(np.maximum(intercept + friction * normal, 0))
+
+
 def strength_intercept(slope: Slope, x: FloatArray, y: FloatArray, water: PoreWater) -> FloatArray:
     """Return a in τf = a + σ dτf/dσ."""
     if not all(soil.has_default_strength for soil in slope.soils):
-        return by_soil(slope, _intercept, state_at(slope, x, y, np.zeros(x.shape), water))
-    lines = np.array([(soil.need("cohesion", "strength"), soil.tan_friction) for soil in slope.soils]).T
+        return _by_soil(slope, _intercept, _state_at(slope, x, y, np.zeros(x.shape), water))
+    return _default_lines(slope, x, y, water)[0]
+
+
+def _default_lines(
+    slope: Slope, x: FloatArray, y: FloatArray, water: PoreWater
+) -> tuple[FloatArray, FloatArray]:
+    """Return c′ − σs tan φ′ and tan φ′, which need no overburden."""
+    lines = np.array([typical_envelope(slope, soil) for soil in slope.soils]).T
     cohesion, friction = lines[:, 0] if len(slope.soils) == 1 else lines[:, slope.soil_index(x, y)]
-    return np.asarray(cohesion - friction * slope.suction_stress(x, y, water))
+    return np.asarray(cohesion - friction * slope.suction_stress(x, y, water)), friction
 
 
 def _intercept(soil: Soil, state: StressState) -> FloatArray:

@@ -70,7 +70,7 @@ class _Rock(Strength):
 def _impenetrable(slope: Slope) -> Pair:
     """Rock that comes out on the face leaves a lower slope above it."""
     (left, right), top = slope.ground[[0, -1], 0], slope.ground[:, 1].min() + 0.4 * slope.height
-    rock = SlopeLayer(Soil(unit_weight=24, strength=_Rock()), [[left, top], [right, top]])
+    rock = SlopeLayer(Soil(unit_weight=24, strength=_Rock()), np.array([[left, top], [right, top]]))
     return slope, attrs.evolve(slope, layers=[slope.layers[0], rock])
 
 
@@ -80,7 +80,7 @@ def _soil_keys(slope: Slope, **keys: Any) -> Slope:
 
 def _with_high_water(slope: Slope) -> Slope:
     """Return the slope with a water table that rises from the toe, and slopes even behind a vertical face."""
-    x, toe = np.linspace(*slope.ground[[0, -1], 0], 41), slope.ground[:, 1].min()
+    x, toe = np.linspace(slope.ground[0, 0], slope.ground[-1, 0], 41), slope.ground[:, 1].min()
     lowest_near = np.minimum(*(slope.ground_level(x + side * 0.1 * slope.height) for side in (-1, 1)))
     return attrs.evolve(slope, water_table=np.column_stack([x, toe + 0.7 * (lowest_near - toe)]))
 
