@@ -37,7 +37,7 @@ class SpiralSearch:
         rows = np.append(np.arange(now.size), np.arange(0, now.size, group))
         mobilised = np.append(now, 1.001 * now[::group])
         both = Spirals(self.face, spirals.lower[rows], spirals.upper[rows], spirals.sweep[rows], mobilised)
-        surplus, nudged = np.split(both.surplus(self.water, count), [now.size])
+        surplus, nudged = np.split(both.unbalanced_moment(self.water, count), [now.size])
         size = np.abs(spirals.arm * (spirals.upper - spirals.lower))
         fall = np.repeat((surplus[::group] - nudged) / size[::group], group) * size
         ratio = np.where(fall > 0, 1 + 0.001 * surplus / fall, np.where(surplus > 0, 3, 0))
@@ -65,7 +65,7 @@ class SpiralSearch:
         for _ in range(3):
             mobilised = self.newton_step(self.spirals(trials, mobilised), 10)
         spirals = self.spirals(trials, mobilised)
-        score = np.where(spirals.too_deep() | spirals.cuts_air(), 0, mobilised)
+        score = np.where(spirals.too_deep() | spirals.passes_above_toe(), 0, mobilised)
         lower, on_crest = trials[:, 0], trials[:, 1] >= face.length
         # A wetted skin gives a second minimum, of flat spirals that enter just behind the crest.
         shallow = on_crest & (trials[:, 1] <= face.length + 0.03 * face.height)
@@ -107,7 +107,7 @@ class SpiralSearch:
             spirals = self.spirals(around, np.repeat(mobilised[active], len(_NEIGHBOURS))).within_depth()
             around[:, 2] = np.log(spirals.sweep)
             points = 24 if steps[active].min() > 0.3 else 48
-            barred = spirals.cuts_air() | (spirals.sweep < _FLATTEST / 10)
+            barred = spirals.passes_above_toe() | (spirals.sweep < _FLATTEST / 10)
             score = np.where(barred, 0, self.newton_step(spirals, points, len(_NEIGHBOURS))).reshape(
                 active.size, -1
             )

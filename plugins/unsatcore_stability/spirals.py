@@ -63,7 +63,7 @@ class Spirals:
         overhangs = (np.abs(heading) > np.pi / 2) | (heading - self.sweep < -np.pi / 2)
         return np.asarray(overhangs | (lowest.imag < self.face.base - 1e-9))
 
-    def cuts_air(self) -> NDArray[np.bool_]:
+    def passes_above_toe(self) -> NDArray[np.bool_]:
         """Tell which spirals that end in front of the toe pass above it."""
         toe = 1 - self.upper / self.arm
         return np.asarray((self.lower.real < 0) & (np.log(np.abs(toe)) > -np.angle(toe) * self.growth.real))
@@ -83,7 +83,7 @@ class Spirals:
         sweep[deep] = fits[:, 0]
         return attrs.evolve(self, sweep=sweep)
 
-    def surplus(self, water: uc.WeighedWater, count: int) -> FloatArray:
+    def unbalanced_moment(self, water: uc.WeighedWater, count: int) -> FloatArray:
         """Return the driving less the resisting moment about each pole, from `count` points on the surface.
 
         The effective normal force and its friction point at the pole, so only c′ − σs tan φ′ resists.

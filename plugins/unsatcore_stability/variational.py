@@ -99,7 +99,7 @@ class Variational(uc.StabilityMethod):
             "iteration_factors": [step.factor for step in history],
             "iteration_surfaces": [self._surface(face, step) for step in history],
         }
-        warnings = [_CAVEAT, *_doubts(face, water, last, resisting)]
+        warnings = [_CAVEAT, *_cautions(face, water, last, resisting)]
         return FaceResult(last.factor, self._surface(face, last), details, warnings)
 
     def _surface(self, face: Face, extremal: _Extremal) -> FloatArray:
@@ -123,7 +123,7 @@ class Variational(uc.StabilityMethod):
             if move < 1e-5 and max(abs(after.factor - before.factor), number_change) < 1e-3 * relaxation:
                 return history, cohesions
             relaxation = (
-                max(relaxation / 2, 1 / 32) if move > 0.8 * last_move and _turned(history) else relaxation
+                max(relaxation / 2, 1 / 32) if move > 0.8 * last_move and _oscillates(history) else relaxation
             )
             last_move = move
         raise uc.ConvergenceError(f"the variational surface did not settle in {_MOST_ITERATIONS} iterations")
@@ -154,7 +154,7 @@ class Variational(uc.StabilityMethod):
         return _Extremal(factor, np.asarray(x, dtype=float), np.concatenate([[0], rises.cumsum()]), gradient)
 
 
-def _turned(history: list[_Extremal]) -> bool:
+def _oscillates(history: list[_Extremal]) -> bool:
     """Tell whether the last step undid some of the one before."""
     return len(history) > 2 and float((history[-1].y - history[-2].y) @ (history[-2].y - history[-3].y)) < 0
 
@@ -171,17 +171,17 @@ def _functional(
     )
 
 
-def _doubts(face: Face, water: uc.PoreWater, extremal: _Extremal, resisting: float) -> list[str]:
+def _cautions(face: Face, water: uc.PoreWater, extremal: _Extremal, resisting: float) -> list[str]:
     pressure = np.maximum(face.suction_stress(*extremal.middles, water), 0)
     ignored = face.soil.tan_friction * float(pressure @ np.hypot(np.diff(extremal.x), np.diff(extremal.y)))
-    doubts = []
+    cautions = []
     if ignored > 0.05 * resisting or pressure.max() > 0.25 * face.height * face.slope.unit_weight_of_water:
-        doubts.append(
+        cautions.append(
             "The variational surface lies well below the water table, and the method ignores the pore pressure "
             "there, so its factor of safety may be too high. Use log_spiral or spencer."
         )
     if extremal.x[-1] > face.run + face.behind_crest:
-        doubts.append(
+        cautions.append(
             "The variational surface comes out beyond the section, where the crest is taken as level."
         )
-    return doubts
+    return cautions

@@ -73,7 +73,7 @@ def plain_and_dry(slope: Slope) -> Slope:
     return Slope(ground=slope.ground, layers=slope.layers, base=slope.base)
 
 
-def burdened(slope: Slope) -> dict[str, Slope]:
+def with_each_action(slope: Slope) -> dict[str, Slope]:
     """Return a plain, dry slope with each thing added that must change its factor of safety."""
     (left, right), toe, height = slope.ground[[0, -1], 0], slope.ground[:, 1].min(), slope.height
     weight = slope.layers[0].soil.need("unit_weight", "stability") * height

@@ -171,7 +171,7 @@ def _nothing_ignored(analysed: _Analysed) -> None:
     dry = plain_and_dry(analysed.slope)
     before = analysed.answer(dry)
     has_friction = any(layer.soil.friction_angle for layer in dry.layers)
-    for what, slope in sections.burdened(dry).items():
+    for what, slope in sections.with_each_action(dry).items():
         after = analysed.answer(slope)
         if before is None or after is None or set(after.warnings) - set(before.warnings):
             continue
@@ -200,7 +200,7 @@ def _refusal(analysed: _Analysed) -> None:
     slopes = {
         "this slope": analysed.slope,
         "the slope facing the other way": moved(analysed.slope, direction=-1),
-        **sections.burdened(plain_and_dry(analysed.slope)),
+        **sections.with_each_action(plain_and_dry(analysed.slope)),
     }
     for what, slope in slopes.items():
         try:
