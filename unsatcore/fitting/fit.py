@@ -1,5 +1,7 @@
 """A fitted curve, with what can be said of its quality."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -138,7 +140,29 @@ def interval_label(interval: tuple[float, float]) -> str:
 
 @attrs.frozen(eq=False, repr=False)
 class Fit(CurveFit):
-    """A retention curve fitted to water contents, and perhaps to conductivities. `uc.fit_swcc` makes it."""
+    """A retention curve fitted to water contents, and perhaps to conductivities. `uc.fit_swcc` makes it.
+
+    Attributes
+    ----------
+    swcc : SWCC
+        The fitted curve.
+    theta_s, theta_r : float
+        The saturated and the residual water content.
+    hcf : HCF or None
+        The conductivity function, if conductivities were fitted.
+    ks : float or None
+        The saturated conductivity in m/s, if conductivities were fitted.
+    air_entry : float
+        The air-entry value in kPa.
+    rmse : float
+        The root mean square misfit in θ.
+    standard_errors : dict
+        That of each fitted parameter, in its unit.
+    warnings : list of str
+        What to check before the fit is used.
+    optimum, least_misfit, remarks
+        The private state of the search, from which all these are computed.
+    """
 
     _least_misfit: float
     _remarks: tuple[str, ...] = ()
@@ -209,11 +233,25 @@ class Fit(CurveFit):
         ]
 
     def water_content(self, suction: ArrayLike) -> Numbers:
-        """Return the fitted θ."""
+        """Return the fitted θ.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa.
+        """
         return self.theta_r + (self.theta_s - self.theta_r) * self.swcc.saturation(suction)
 
     def confidence_band(self, suction: ArrayLike, level: float = 0.95) -> tuple[Numbers, Numbers]:
-        """Return the lower and the upper confidence limit of the fitted θ, at each suction by itself."""
+        """Return the lower and the upper confidence limit of the fitted θ, at each suction by itself.
+
+        Parameters
+        ----------
+        suction : array_like
+            ψ in kPa.
+        level : float, optional
+            The confidence, between 0 and 1.
+        """
         psi = as_suctions(suction)
         gradients = self._optimum.slopes(lambda at: self._optimum.water_content(at, psi.ravel()))
         reach, theta = (
@@ -226,6 +264,11 @@ class Fit(CurveFit):
         """Turn one independent standard normal score for each of `free` into one set of those parameters.
 
         The sets follow the joint uncertainty of the fit, and keep within every limit. Zeros give the fit.
+
+        Parameters
+        ----------
+        scores : array_like
+            One number for each name in `free`, in that order.
         """
         given = as_finite(scores, "scores")
         if given.shape != (len(self.free),):
@@ -233,7 +276,13 @@ class Fit(CurveFit):
         return dict(zip(self.free, self._uncertainty.draw(given).tolist(), strict=True))
 
     def soil(self, **other_properties: Any) -> Soil:
-        """Return a soil with what was fitted, and with these properties added or put in its place."""
+        """Return a soil with what was fitted, and with these properties added or put in its place.
+
+        Parameters
+        ----------
+        **other_properties
+            Arguments of `Soil`, such as `cohesion` in kPa and `unit_weight` in kN/m³.
+        """
         fitted = {"swcc": self.swcc, "hcf": self.hcf, **self._optimum.linear}
         return build(Soil, fitted | other_properties)
 
@@ -265,12 +314,28 @@ class Fit(CurveFit):
             ("AICc", f"{self.aicc:.1f}" if math.isfinite(self.aicc) else "too few points"),
         ]
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw the points, the curve, its 95% band and the air-entry tangent."""
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the points, the curve, its 95% band and the air-entry tangent.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            Properties of the curve, such as `color`.
+        """
         return plots.draw_fit(self, ax, **style)
 
-    def plot_conductivity(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw the measured and the fitted conductivities."""
+    def plot_conductivity(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the measured and the fitted conductivities.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            Properties of the curve, such as `color`.
+        """
         return plots.draw_conductivity_fit(self, ax, **style)
 
     def __repr__(self) -> str:

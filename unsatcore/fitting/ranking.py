@@ -1,5 +1,7 @@
 """Several models fitted to the same points, best first."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -34,7 +36,19 @@ def _best_first(found: Iterable[Fit]) -> tuple[Fit, ...]:
 
 @attrs.frozen(eq=False, repr=False)
 class Ranking(Sequence[Fit]):
-    """Fits in order of merit. `left_out` gives the reason for each model that has none."""
+    """A sequence of fits in order of merit. `uc.rank_swccs` makes it.
+
+    Attributes
+    ----------
+    fits : Fit
+        The items, as in `ranking[0]`: sound before degenerate, then by AICc, then by name.
+    best : Fit
+        The first of them.
+    left_out : dict
+        The reason for each model that has no fit, by name.
+    warnings : list of str
+        What the order hides.
+    """
 
     _fits: tuple[Fit, ...] = attrs.field(converter=_best_first)
     left_out: dict[str, str]
@@ -99,8 +113,16 @@ class Ranking(Sequence[Fit]):
             )
         return rows
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw each model's air-entry value with its 95% interval."""
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw each model's air-entry value with its 95% interval.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            Properties of the markers, such as `color`.
+        """
         return plots.draw_air_entries(self, ax, **style)
 
     def __repr__(self) -> str:

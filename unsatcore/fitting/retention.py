@@ -1,5 +1,7 @@
 """Fit one retention model to measured points, or fit them all and rank them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
@@ -84,11 +86,41 @@ def fit_swcc(
 ) -> Fit:
     """Fit θ = θr + (θs − θr) Se(ψ) by least squares, within 0 ≤ θr < θs ≤ 1 and with no starting values.
 
-    `suction` is in kPa. `model` is a name, a class, or "best" for the first of `rank_swccs`. `fixed` holds
-    parameters at given values; those of the HCF are named as in "hcf.alpha". `weights` multiply the squared
-    misfits, and a point of weight 0 is left out. `conductivity` is a pair, suctions and k in m/s, to be
-    fitted as well: with the parameters of `hcf` if that is a name or a class (Mualem's by default), and with
-    `hcf` as it is if it is an instance. `accept(curve)` may refuse the result by raising an `InputError`.
+    Parameters
+    ----------
+    suction : array_like
+        ψ in kPa, 0 or more.
+    theta : array_like
+        The volumetric water content at each, between 0 and 1.
+    model : str or class, optional
+        The curve, or "best" for the first of `rank_swccs`.
+    fixed : mapping, optional
+        Values to hold, in kPa and m/s or as texts with units: the curve's parameters, `theta_s` and `theta_r`,
+        and with conductivities `ks` and the HCF's, named as in "hcf.tortuosity".
+    weights : array_like, optional
+        A factor on each squared misfit in θ. A point of weight 0 is left out.
+    conductivity : pair of array_like, optional
+        Suctions in kPa, and k at each in m/s, to be fitted as well.
+    hcf : str, class or HCF, optional
+        The function for those, Mualem's by default. Its parameters are fitted, unless it is an instance.
+    accept : callable, optional
+        `accept(curve)` may refuse a fitted curve by raising an `InputError`.
+
+    Returns
+    -------
+    Fit
+        The curve, with its uncertainty and its warnings.
+
+    Examples
+    --------
+    The points are those of UNSODA soil 3393 (USDA-ARS, public domain).
+
+    >>> suction = 0.0981 * np.array([10, 28, 74, 160, 288, 640, 1250, 2950, 6300, 10600, 15800])
+    >>> theta = [0.36, 0.35, 0.34, 0.33, 0.32, 0.30, 0.28, 0.26, 0.24, 0.22, 0.20]
+    >>> fit = uc.fit_swcc(suction, theta, "mualem", fixed={"theta_r": 0})
+    >>> round(fit.theta_s, 3), round(fit.swcc.n, 2), round(fit.rmse, 4)
+    (0.355, 1.12, 0.0045)
+    >>> clay = fit.soil(unit_weight=19, cohesion=5, friction_angle=28)
     """
     if model == BEST:
         ranking = rank_swccs(
@@ -121,6 +153,40 @@ def rank_swccs(
 
     Sound fits come before degenerate ones, then the lesser AICc first, then by name. A model that cannot be
     fitted, lacks a fixed parameter or is refused by `accept` is left out, with the reason.
+
+    Parameters
+    ----------
+    suction : array_like
+        ψ in kPa, 0 or more.
+    theta : array_like
+        The volumetric water content at each, between 0 and 1.
+    models : iterable of str or class, optional
+        The curves to try. By default all that are installed.
+    fixed : mapping, optional
+        Values to hold, in kPa and m/s or as texts with units: the curve's parameters, `theta_s` and `theta_r`,
+        and with conductivities `ks` and the HCF's, named as in "hcf.tortuosity".
+    weights : array_like, optional
+        A factor on each squared misfit in θ. A point of weight 0 is left out.
+    conductivity : pair of array_like, optional
+        Suctions in kPa, and k at each in m/s, to be fitted as well.
+    hcf : str, class or HCF, optional
+        The function for those, Mualem's by default. Its parameters are fitted, unless it is an instance.
+    accept : callable, optional
+        `accept(curve)` may refuse a fitted curve by raising an `InputError`.
+
+    Returns
+    -------
+    Ranking
+        The fits, best first.
+
+    Examples
+    --------
+    The points are those of UNSODA soil 3393 (USDA-ARS, public domain).
+
+    >>> suction = 0.0981 * np.array([10, 28, 74, 160, 288, 640, 1250, 2950, 6300, 10600, 15800])
+    >>> theta = [0.36, 0.35, 0.34, 0.33, 0.32, 0.30, 0.28, 0.26, 0.24, 0.22, 0.20]
+    >>> uc.rank_swccs(suction, theta, ["tani", "mualem"])
+    <Ranking of mualem, tani>
     """
     wanted = SWCC.available() if models is None else [models] if isinstance(models, str | type) else models
     classes = list(dict.fromkeys(class_of(SWCC, model) for model in wanted))  # type: ignore[type-abstract]

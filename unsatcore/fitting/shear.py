@@ -1,5 +1,7 @@
 """Suction stress from strength tests at controlled suction (Lu et al. 2010), and a curve fitted to it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -40,7 +42,24 @@ def _stresses(**given: ArrayLike) -> tuple[FloatArray, ...]:
 def suction_stress_from_direct_shear(
     net_stress: ArrayLike, shear_strength: ArrayLike, *, cohesion: float | str, friction_angle: float | str
 ) -> Numbers:
-    """Return σs = −(τf − c′ − σ tan φ′) / tan φ′ in kPa, with c′ and φ′ from tests on saturated soil."""
+    """Return σs = −(τf − c′ − σ tan φ′) / tan φ′ in kPa.
+
+    Parameters
+    ----------
+    net_stress : array_like
+        The net normal stress σ − ua of each test, in kPa.
+    shear_strength : array_like
+        τf in kPa.
+    cohesion : float or str
+        c′ in kPa, from tests on saturated soil.
+    friction_angle : float or str
+        φ′ in degrees, from the same.
+
+    Examples
+    --------
+    >>> uc.suction_stress_from_direct_shear(100, [130, 160], cohesion=10, friction_angle=45).round(1)
+    array([-20., -50.])
+    """
     normal, strength = _stresses(net_stress=net_stress, shear_strength=shear_strength)
     if (strength < 0).any():
         raise InputError(f"must be at least 0, got {strength.min():g}", "shear_strength")
@@ -51,7 +70,23 @@ def suction_stress_from_direct_shear(
 def suction_stress_from_triaxial(
     *, major_stress: ArrayLike, minor_stress: ArrayLike, cohesion: float | str, friction_angle: float | str
 ) -> Numbers:
-    """Return σs = −(σ1 − Kp σ3 − 2c′√Kp) / (Kp − 1) in kPa, from the net principal stresses at failure."""
+    """Return σs = −(σ1 − Kp σ3 − 2c′√Kp) / (Kp − 1) in kPa, where Kp = tan²(45° + φ′/2).
+
+    Parameters
+    ----------
+    major_stress, minor_stress : array_like
+        The net principal stresses σ1 − ua and σ3 − ua at failure, in kPa.
+    cohesion : float or str
+        c′ in kPa, from tests on saturated soil.
+    friction_angle : float or str
+        φ′ in degrees, from the same.
+
+    Examples
+    --------
+    >>> tested = {"major_stress": 420, "minor_stress": 100}
+    >>> round(uc.suction_stress_from_triaxial(**tested, cohesion=0, friction_angle=30), 1)
+    -60.0
+    """
     major, minor = _stresses(major_stress=major_stress, minor_stress=minor_stress)
     if (major < minor).any():
         raise InputError("must be at least minor_stress. Give σ1, not the deviator σ1 − σ3", "major_stress")
@@ -62,7 +97,23 @@ def suction_stress_from_triaxial(
 
 @attrs.frozen(eq=False, repr=False)
 class StressFit(CurveFit):
-    """A retention curve whose σs = −ψ Se is fitted to suction stresses. `uc.fit_suction_stress` makes it."""
+    """A retention curve whose σs = −ψ Se is fitted to suction stresses. `uc.fit_suction_stress` makes it.
+
+    Attributes
+    ----------
+    swcc : SWCC
+        The fitted curve.
+    air_entry : float
+        The air-entry value in kPa.
+    rmse : float
+        The root mean square misfit in kPa.
+    standard_errors : dict
+        That of each fitted parameter, in its unit.
+    warnings : list of str
+        What to check before the fit is used.
+    optimum, weights
+        The private state of the search, from which all these are computed.
+    """
 
     _weights: FloatArray
 
@@ -97,8 +148,16 @@ class StressFit(CurveFit):
             )
         return found
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
-        """Draw the points and the fitted σs against suction."""
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the points and the fitted σs against suction.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            Properties of the curve, such as `color`.
+        """
         return plots.draw_stress_fit(self.suction, self.suction_stress, self.swcc, ax, **style)
 
     def __repr__(self) -> str:
@@ -118,9 +177,34 @@ def fit_suction_stress(
     fixed: Mapping[str, Any] | None = None,
     weights: ArrayLike | None = None,
 ) -> StressFit:
-    """Fit σs = −ψ Se(ψ) by least squares, with no starting values. Both are in kPa, and σs is negative.
+    """Fit σs = −ψ Se(ψ) by least squares, with no starting values.
 
-    `fixed` and `weights` are as in `fit_swcc`. Points at zero suction say nothing of the curve, and are left out.
+    Parameters
+    ----------
+    suction : array_like
+        ψ in kPa. Points at zero suction say nothing of the curve, and are left out.
+    suction_stress : array_like
+        σs at each, in kPa. It is negative.
+    model : str or class, optional
+        The curve.
+    fixed : mapping, optional
+        Those of its parameters to hold, in kPa or as texts with units.
+    weights : array_like, optional
+        A factor on each squared misfit.
+
+    Returns
+    -------
+    StressFit
+        The curve, with its uncertainty and its warnings.
+
+    Examples
+    --------
+    These made-up points lie on the curve of α = 0.02/kPa and n = 2.
+
+    >>> suction = np.array([10, 25, 50, 100, 200, 400])
+    >>> fit = uc.fit_suction_stress(suction, -suction / np.hypot(1, 0.02 * suction))
+    >>> round(fit.swcc.alpha, 3), round(fit.swcc.n, 2)
+    (0.02, 2.0)
     """
     chosen = class_of(SWCC, model)  # type: ignore[type-abstract]
     psi, stress = paired(suction, suction_stress, "suction_stress", "kPa")
