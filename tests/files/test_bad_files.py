@@ -49,7 +49,7 @@ def repacked(path, changes):
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01", "not a table"),
         (b"%PDF-1.7\n1 0 obj\n2 0 obj\n", "not a table"),
         (b"h,theta\n1,0.4\n10,0.\0\0\0\0\0\0000,0.2\n", "damaged"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "Save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "damaged or cut-short"),
         ("h,theta\n1,0.4\n".encode("utf-16")[:-1], "cut short"),
         (b"1," * 200_000, "longer than the limit"),
         (b"1,2\n" * 2_000_002, "2,000,000 rows"),

@@ -7,24 +7,28 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.files.laboratory.points import how_to_part
 
 _DRYING = re.compile(r"\b(?:drying|drainage|desorption)\b|^dry$", re.I)
 _WETTING = re.compile(r"\b(?:(?:re-?)?wetting|imbibition|a[db]?sorption|sorption)\b|^wet$", re.I)
-_ADVICE = "One curve through them all describes neither: keep one branch, or part them with --by"
 _MOST_BRANCHES = 40
 
 
 def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]) -> list[str]:
     """Warn of drying and wetting cycles, known by their labels or by their paths, and of a rising curve."""
-    texts = list(labels)
-    cycles = f"the points hold both drying and wetting (hysteresis cycles). {_ADVICE}"
+    texts, advice = list(labels), f"One curve through them all describes neither. {how_to_part()}"
+    cycles = f"the points hold both drying and wetting (hysteresis cycles). {advice}"
     if any(map(_DRYING.search, texts)) and any(map(_WETTING.search, texts)):
         return [cycles]
     spread = np.ptp(water)
     order = np.lexsort((water, suction))
     falls_throughout = bool((np.diff(water[order]) <= 0).all())
     apart = []
-    for one, other in combinations(_branches(suction), 2):
+    # On a branch the water moves against the suction. A tensiometer that is still settling does not.
+    branches = [
+        run for run in _branches(suction) if np.diff(suction[run]).sum() * np.diff(water[run]).sum() < 0
+    ]
+    for one, other in combinations(branches, 2):
         # Short runs through points that could lie on one curve may be chance.
         if falls_throughout and min(suction[one].size, suction[other].size) < 6:
             continue
@@ -34,7 +38,7 @@ def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]
     if any(apart):
         return [cycles]
     if apart:
-        return [f"the points form separate curves, as drying and wetting or two samples would. {_ADVICE}"]
+        return [f"the points form separate curves, as drying and wetting or two samples would. {advice}"]
     half = order.size // 2
     if (
         half > 1

@@ -1,5 +1,7 @@
 """Laboratory points as they were read, in the units of the rest of the package."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import attrs
@@ -19,8 +21,20 @@ def _html(title: str, suction: FloatArray, notes: Iterable[str], warnings: Itera
 class RetentionData:
     """One sample's retention points, in the file's order.
 
-    `suction` is in kPa. `water` is a fraction: the volumetric content, or the degree of saturation if
-    `is_saturation`. `notes` say what was read, and `warnings` what to check.
+    Attributes
+    ----------
+    name : str
+        The sample's name, or else the file's.
+    suction : array
+        In kPa.
+    water : array
+        A fraction: the volumetric water content, or the degree of saturation.
+    is_saturation : bool
+        Whether `water` is the degree of saturation.
+    weights : array or None
+        Each point's weight in a fit, if a column of them was named.
+    notes, warnings : tuple of str
+        What was read, and what to check.
     """
 
     name: str
@@ -37,7 +51,19 @@ class RetentionData:
 
 @attrs.frozen(eq=False)
 class ConductivityData:
-    """One sample's hydraulic conductivity in m/s against suction in kPa, in the file's order."""
+    """One sample's hydraulic conductivity against suction, in the file's order.
+
+    Attributes
+    ----------
+    name : str
+        The sample's name, or else the file's.
+    suction : array
+        In kPa.
+    conductivity : array
+        In m/s.
+    notes, warnings : tuple of str
+        What was read, and what to check.
+    """
 
     name: str
     suction: FloatArray = attrs.field(converter=read_only)
@@ -51,7 +77,15 @@ class ConductivityData:
 
 @attrs.frozen
 class SampleError:
-    """Stands in a list of samples for one that could not be read, and says why."""
+    """Stands in a list of samples for one that could not be read, and says why.
+
+    Attributes
+    ----------
+    name : str
+        The sample's name.
+    message : str
+        What is wrong, and where.
+    """
 
     name: str
     message: str

@@ -14,7 +14,7 @@ from unsatcore.files.tables.options import SuctionOptions, option_name
 from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE, TIME, Unit, given_unit
 from unsatcore.files.tables.table import Table, counted
 
-_KINDS = (PRESSURE, LENGTH)
+SUCTION_KINDS = (PRESSURE, LENGTH)
 _ALLOWED = "kPa, Pa, hPa, MPa, bar, psi, psf, cm or m of water, or pF"
 _GREATEST_SUCTION = 1e7
 """kPa: ten times the suction of oven-dry soil."""
@@ -27,7 +27,7 @@ _NOT_SUCTION = (
 def suction_rank(header: Header) -> int:
     """Return how surely a header names a suction, from 0 for not at all."""
     if header.words & _NOT_SUCTION or (
-        header.unit(RATE, TIME) and not header.unit(*_KINDS) and len(header.words) > 2
+        header.unit(RATE, TIME) and not header.unit(*SUCTION_KINDS) and len(header.words) > 2
     ):
         return 0
     if header.words & {"suction", "matric", "pf", "ψ"} and "osmotic" not in header.words:
@@ -52,6 +52,12 @@ class Partner:
     rank: Callable[[Header], int]
     by_values: Callable[[Table, int, int], int | None]
     """Returns which of two columns holds it, if their numbers show that."""
+    words: frozenset[str]
+    """The words that may name it."""
+    is_sure: Callable[[Table, int], bool]
+    """Tells whether a column's header surely names it, and not a sample."""
+    kinds: tuple[str, ...] = ()
+    """The kinds of its unit."""
 
     def suits(self, table: Table, options: SuctionOptions) -> bool:
         """Tell whether a sheet has both columns."""
@@ -117,9 +123,9 @@ def _named_suction(table: Table, options: SuctionOptions, taken: Sequence[int | 
     found = table.best(suction_rank, taken)
     if len(found) < 2:
         return found[0] if found else None
-    units = {column: unit for column in found if (unit := table.header(column).unit(*_KINDS))}
+    units = {column: unit for column in found if (unit := table.header(column).unit(*SUCTION_KINDS))}
     if options.suction_unit:
-        wanted = given_unit(options.suction_unit, _KINDS, "suction_unit", _ALLOWED)
+        wanted = given_unit(options.suction_unit, SUCTION_KINDS, "suction_unit", _ALLOWED)
         matching = [column for column, unit in units.items() if unit.same_as(wanted)]
         if len(matching) == 1:
             return matching[0]
@@ -135,8 +141,8 @@ def _named_suction(table: Table, options: SuctionOptions, taken: Sequence[int | 
 
 def suction_unit(table: Table, column: int, options: SuctionOptions) -> Unit:
     """Return the unit of the suction, and note it. It is never guessed."""
-    unit = settle_unit(table.header(column), options.suction_unit, _KINDS, "suction_unit", _ALLOWED)
-    table.doubt_unit(column, unit, headers.SUCTION, _KINDS)
+    unit = settle_unit(table.header(column), options.suction_unit, SUCTION_KINDS, "suction_unit", _ALLOWED)
+    table.doubt_unit(column, unit, headers.SUCTION, SUCTION_KINDS)
     head = " of water" if unit.kind == LENGTH and not unit.log_base else ""
     table.notes.append(f"suction from {table.label(column)}, in {unit.name}{head}")
     return unit

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.base.errors import InputError
+from unsatcore.base.errors import InputError, under_key
+from unsatcore.base.units import size_in, split_quantity
 from unsatcore.files.laboratory.samples import Rows, Sample
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.headers import Header, contradiction
@@ -20,23 +21,45 @@ _NAMES = {
     "saturation": "degree of saturation",
     "gravimetric": "gravimetric water content",
 }
+WATER_WORDS = headers.WATER.union(
+    headers.VOLUMETRIC, headers.GRAVIMETRIC, headers.SATURATION, headers.SATURATION_SYMBOLS, {"w", "degree"}
+)
+_SATURATION_SYMBOL = re.compile(r"(?:S_?[rwe]?|s_?[rwe])(?: ?[(\[].*| ?%)?")
 _AMOUNT = re.compile(r"[(\[](?:k?g|ml|cm3)[)\]]")
 _CONSTANT = re.compile(r"^(?:theta|θ) ?(?:s|r|sat|res)\b|\b(?:saturated|initial)\b")
 _OVERSHOOT = 1.1
 """A measured degree of saturation may pass 1 by this much through error in the sample's volume."""
 _SURELY_PERCENT = 3.0
 _BEYOND_POROSITY = 0.97
+_BEYOND_MOST_POROSITIES = 0.7
+_SCATTER_WHEN_DRY = 0.03
+"""Error in the dry mass can put the water content of a nearly dry sample this far below 0."""
+_WATER_DENSITY, _GRAVITY = 1000.0, 9.80665
 
 
 def stated_kind(header: Header) -> str | None:
-    """Return the kind of water measure that a header names."""
+    """Return the kind of water measure that a header names in words, or by a symbol that stands alone."""
     if header.is_by_mass:
         return "gravimetric"
     if header.is_by_volume:
         return "volumetric"
-    if header.words & headers.SATURATION or re.match(r"S(?:$| ?[(\[%]|_[rwe]\b)", header.text):
+    if header.words & headers.SATURATION or _SATURATION_SYMBOL.fullmatch(header.text):
         return "saturation"
     return "gravimetric" if "w" in header.words else None
+
+
+def _hints_at_saturation(header: Header) -> bool:
+    """Tell whether a header has letters such as SR, which may as well be the code of a site."""
+    return bool(header.words & headers.SATURATION_SYMBOLS or re.match(r"S_[rwe]\b", header.text))
+
+
+def surely_water(table: Table, column: int, options: RetentionOptions) -> bool:
+    """Tell whether a header names water, and cannot be the name of a sample such as W1 or SR."""
+    header = table.headers[column]
+    if _hints_at_saturation(header) and not stated_kind(header) and not header.words & headers.WATER:
+        wettest = np.nan_to_num(table.numbers(column).values).max()
+        return bool(wettest / (100 if wettest > _OVERSHOOT else 1) >= _BEYOND_MOST_POROSITIES)
+    return water_rank(header, options) > 1 and not re.fullmatch(r"w ?\d+", header.bare)
 
 
 def water_rank(header: Header, options: RetentionOptions) -> int:
@@ -48,7 +71,10 @@ def water_rank(header: Header, options: RetentionOptions) -> int:
         return 0
     if kind is None:
         named = header.words & headers.WATER and not header.words & (headers.SUCTION | headers.OTHER)
-        return 2 if named else int(not header.words and "%" in header.folded)
+        hinted = _hints_at_saturation(header) and not header.words & (headers.SUCTION | headers.OTHER)
+        if hinted and options.water_kind == "saturation":
+            return 6
+        return 2 if named else int(hinted or (not header.words and "%" in header.folded))
     if header.text == "S" or header.words & headers.OTHER - {"weight"}:
         return 1
     return 6 if kind == options.water_kind else {"volumetric": 5, "saturation": 4, "gravimetric": 3}[kind]
@@ -92,13 +118,17 @@ class WaterColumn:
     kind: str
     percent: bool
     inferred: bool
-    density: float
+    density: FloatArray
+    """For each row, the dry density over that of water; or 1."""
 
     def read(self, sample: Sample, suction: FloatArray) -> FloatArray:
         """Return a sample's volumetric water content, or its degree of saturation."""
-        values = sample.values(self.column) * self.density
+        values = sample.values(self.column) * self.density[sample.rows]
+        sample.refuse(np.isnan(values), self.column, "has no dry density beside it")
+        # -1 is too common a mark of a missing value to be taken as measured.
+        slight = (values >= -_SCATTER_WHEN_DRY * (100 if self.percent else 1)) & (values != -1)
         sample.refuse(
-            values < 0,
+            (values < 0) & ~(slight & (suction >= np.median(suction))),
             self.column,
             f"is negative. If it marks a missing value, say so with {option_name('missing')}",
         )
@@ -129,41 +159,69 @@ class WaterColumn:
             sample.warnings.append(
                 f"{counted(int((water > 1).sum()), 'value')} above full saturation set to 1 ({where})"
             )
-        return np.minimum(water, 1)
+        if (water < 0).any():
+            where = sample.table.where(sample.rows[water < 0])
+            sample.warnings.append(
+                f"{counted(int((water < 0).sum()), 'slightly negative value')} at the dry end set to 0 ({where})"
+            )
+        return water.clip(0, 1)
 
 
 def settle_water(table: Table, column: int, options: RetentionOptions, groups: Iterable[Rows]) -> WaterColumn:
     """Decide the kind and the scale of a column for the whole table, and note them."""
     header, values = table.header(column), np.nan_to_num(table.numbers(column).values)
     kind = _settle_kind(header, options)
-    density = options.relative_density()
+    density = _relative_density(table, options.dry_density) if options.dry_density else None
     if kind == "gravimetric" and density is None:
         raise InputError(
             f"{table.label(column)} holds gravimetric water content, which needs a dry density. "
-            f'Give one such as "1.5 g/cm3" with {option_name("dry_density")}'
+            f'Give one such as "1.5 g/cm3", or name its column, with {option_name("dry_density")}'
         )
     if kind != "gravimetric" and density is not None:
         table.warnings.append(f"the dry density is not used, since {table.label(column)} is not gravimetric")
-    density = density if density and kind == "gravimetric" else 1.0
-    wettest = float(np.median([values[rows].max() for rows in groups])) * density
+    density = density if density is not None and kind == "gravimetric" else np.ones(values.size)
+    wettest = float(np.median([np.nan_to_num(values[rows] * density[rows]).max() for rows in groups]))
     scale = _settle_scale(table, column, options, wettest)
     percent = scale == "percent" if scale else wettest > _OVERSHOOT
     if kind is None:
-        kind = "saturation" if wettest / (100 if percent else 1) >= _BEYOND_POROSITY else "volumetric"
+        hinted = _hints_at_saturation(header)
+        limit = _BEYOND_MOST_POROSITIES if hinted and not header.words & headers.WATER else _BEYOND_POROSITY
+        kind = "saturation" if wettest / (100 if percent else 1) >= limit else "volumetric"
         doubt = f"{table.label(column)} is taken as {_NAMES[kind]}. If it is not, give {option_name('water_kind')}"
         # In geotechnical practice a bare "water content" in percent is by mass.
-        (table.warnings if kind == "saturation" or (percent and header.words) else table.notes).append(doubt)
+        is_doubtful = (kind == "saturation") != hinted or (percent and header.words and not hinted)
+        (table.warnings if is_doubtful else table.notes).append(doubt)
     how = ("in percent" if percent else "as a fraction") + ("" if scale else " (judged by its values)")
-    converted = f", converted with a dry density of {density:.4g} g/cm³" if kind == "gravimetric" else ""
+    densities = " to ".join(f"{d:.4g}" for d in np.unique([np.nanmin(density), np.nanmax(density)]))
+    converted = f", converted with a dry density of {densities} g/cm³" if kind == "gravimetric" else ""
     table.notes.append(f"{_NAMES[kind]} from {table.label(column)}, {how}{converted}")
     return WaterColumn(column, kind, percent, scale is None, density)
+
+
+def _relative_density(table: Table, given: str) -> FloatArray:
+    """Return each row's dry density over that of water, from a density, a unit weight or a column of either."""
+    example = 'such as "1.5 g/cm3", "1500 kg/m3" or "14.7 kN/m3"'
+    if re.match(r"[-+.\d]", given):
+        with under_key("dry_density"):
+            number, unit = split_quantity(given)
+        numbers, units = np.full(len(table.lines), number), [unit]
+    else:
+        column = table.find(given, "dry_density")
+        numbers, units = table.values(column), re.split(r"[\s_()\[\],]+", table.header(column).text)
+    sizes = [size_in(unit, "kg/m^3") or (size_in(unit, "N/m^3") or 0) / _GRAVITY for unit in units]
+    if not any(sizes):
+        raise InputError(f"needs a unit, {example}, got {given}", "dry_density")
+    density = numbers * next(filter(None, sizes))
+    if ((density < 20) | (density > 3500)).any() or np.isnan(density).all():
+        raise InputError(f"must lie between 20 and 3500 kg/m³, {example}, got {given!r}", "dry_density")
+    return density / _WATER_DENSITY
 
 
 def _settle_kind(header: Header, options: RetentionOptions) -> str | None:
     stated = stated_kind(header)
     if options.water_kind == AUTO:
         return stated or ("gravimetric" if options.dry_density else None)
-    if stated and stated != options.water_kind and header.words != {"w"}:
+    if stated and stated != options.water_kind and header.words & WATER_WORDS - headers.WATER != {"w"}:
         raise contradiction(header, stated, options.water_kind, "water_kind")
     return options.water_kind
 

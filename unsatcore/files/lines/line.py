@@ -14,9 +14,10 @@ from unsatcore.files.lines.drawing import is_drawing, read_drawing
 from unsatcore.files.tables.cells import STATION
 from unsatcore.files.tables.headers import DERIVED, Header, settle_unit, vocabulary
 from unsatcore.files.tables.options import LineOptions, build_options, option_name
+from unsatcore.files.tables.reading import pass_on, read_table
 from unsatcore.files.tables.source import FilePath, as_path, read_bytes
 from unsatcore.files.tables.spelling import LENGTH
-from unsatcore.files.tables.table import Table, pass_on, read_table
+from unsatcore.files.tables.table import Table
 
 _ALONG = (
     vocabulary("chainage ch distance dist offset abstand stationierung distancia progressiva horizontal"),
@@ -78,8 +79,10 @@ def read_line(
                 "drawing_unit" if layer is None else "layer",
             )
         else:
-            table = read_table(file, chosen, lambda table: _has_line(table, chosen))
-            points, warnings = _read_points(table, chosen, metres), table.warnings
+            table = read_table(
+                file, chosen, lambda table: all(_candidates(_with_plain_stations(table), chosen))
+            )
+            points, warnings = _read_points(_with_plain_stations(table), chosen, metres), table.warnings
         points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
         if len(points) > 3 and (points[0] == points[-1]).all():
             points = points[:-1]
@@ -105,8 +108,13 @@ def _candidates(table: Table, options: LineOptions) -> tuple[list[int], list[int
     return columns("x_column", _ALONG, _UP[0]), columns("y_column", _UP, frozenset())
 
 
-def _has_line(table: Table, options: LineOptions) -> bool:
-    return all(_candidates(table, options))
+def _with_plain_stations(table: Table) -> Table:
+    return table.rebuilt(
+        [
+            [cell.replace("+", "") for cell in cells] if table.mostly(column, STATION.fullmatch) else cells
+            for column, cells in enumerate(table.columns)
+        ]
+    )
 
 
 def _choose_columns(table: Table, options: LineOptions) -> tuple[int, int]:
@@ -130,9 +138,6 @@ def _choose_columns(table: Table, options: LineOptions) -> tuple[int, int]:
 
 
 def _read_points(table: Table, options: LineOptions, metres: float) -> FloatArray:
-    for column in table.filled:
-        if table.mostly(column, STATION.fullmatch):
-            table = table.with_cells(column, [cell.replace("+", "") for cell in table.columns[column]])
     columns = _choose_columns(table, options)
     headers = [table.header(column) for column in columns]
     stated = [

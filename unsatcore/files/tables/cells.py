@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -81,6 +81,29 @@ def is_value(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Tell whether a cell is empty or marked as missing."""
     return cell.lower() in MISSING_MARKS
+
+
+def as_name(cell: str) -> str:
+    """Return a cell with plain single spaces and hyphens, and with nothing that cannot be seen."""
+    if not cell.isascii():
+        cell = "".join(char for char in cell.translate(_DASHES) if unicodedata.category(char) != "Cf")
+    return " ".join(cell.split())
+
+
+def same_cells(wanted: str, cells: Collection[str]) -> set[str]:
+    """Return the cells that hold this text; failing those, in another case; failing those, this number."""
+    name = as_name(wanted)
+    number = _read(name, ".", False)
+    return (
+        {cell for cell in cells if cell == name}
+        or {cell for cell in cells if cell.casefold() == name.casefold()}
+        or {cell for cell in cells if is_number(cell) and _read(cell, ".", False) == number}
+    )
+
+
+def carries_unit(cell: str) -> bool:
+    """Tell whether a cell holds a number with a unit."""
+    return bool((match := _match(cell)) and match["unit"])
 
 
 def _shown_mark(match: re.Match[str]) -> str:

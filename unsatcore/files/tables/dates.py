@@ -29,8 +29,19 @@ _MONTH_NAMES = (
     "jul juil lug", "aug aou ago", "sep set", "oct okt out ott", "nov", "dec dez dic",
 )  # fmt: skip
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "BST": 1}
-_ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "BST": 1}
+ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+ZONES |= {
+    "AST": -4,
+    "ADT": -3,
+    "AKST": -9,
+    "AKDT": -8,
+    "HST": -10,
+    "AEST": 10,
+    "AEDT": 11,
+    "NZST": 12,
+    "NZDT": 13,
+}
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
 
@@ -110,7 +121,7 @@ def _clock(cell: str, elapsed: bool) -> tuple[float, float | None]:
         return seconds, int(f"{match['sign']}1") * (
             int(match["hours"]) * 3600 + int(match["minutes"] or 0) * 60
         )
-    return seconds, _ZONES[match["zone"]] * 3600 if match["zone"] in _ZONES else None
+    return seconds, ZONES[match["zone"]] * 3600 if match["zone"] in ZONES else None
 
 
 def _read_days(texts: list[str], order: str, notes: list[str]) -> dict[str, float]:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import repeat
+from itertools import repeat, zip_longest
 from operator import itemgetter
 from typing import overload
 
 import attrs
+
+from unsatcore.files.tables.cells import is_value
+from unsatcore.files.tables.source import MOST_COLUMNS
 
 
 class LazyRows(Sequence[Sequence[str]]):
@@ -38,6 +41,34 @@ class Grid:
     """Empty for a sheet."""
     texts: Sequence[str] = ()
     """The lines as they were, where spaces separate the cells."""
+    words: tuple[str, str] = ("line", "column")
+    """What the user calls a row and a column of it."""
+
+    def only(self, places: Sequence[int]) -> "Grid":
+        """Return some of the rows, in order."""
+        if len(places) == len(self.rows):
+            return self
+        return attrs.evolve(
+            self,
+            rows=[self.rows[place] for place in places],
+            lines=[self.lines[place] for place in places],
+            texts=self.texts and [self.texts[place] for place in places],
+        )
+
+    def transposed(self) -> "Grid | None":
+        """Return the grid on its side, if each of its long rows starts with a name of its own."""
+        if len(self.rows) > MOST_COLUMNS:
+            return None
+        rows = [trimmed(row) for row in self.rows]
+        if self.texts:
+            starts = [next((place for place, cell in enumerate(row) if is_value(cell)), 0) for row in rows]
+            rows = [[" ".join(row[:start]), *row[start:]] for row, start in zip(rows, starts, strict=True)]
+        rows = [row if sum(map(bool, row)) > 2 else [] for row in rows]
+        names = [next(filter(None, row)) for row in rows if row]
+        if len(set(names)) < max(2, len(names)) or any(map(is_value, names)):
+            return None
+        turned = list(zip_longest(*rows, fillvalue=""))
+        return Grid(turned, range(1, len(turned) + 1), words=self.words[::-1])
 
     @cached_property
     def lengths(self) -> list[int]:

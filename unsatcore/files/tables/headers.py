@@ -8,7 +8,7 @@ import attrs
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.tables.options import option_name
-from unsatcore.files.tables.spelling import LENGTH, PF, Unit, given_unit, normal, parse_unit
+from unsatcore.files.tables.spelling import LENGTH, PF, TIME, Unit, given_unit, normal, parse_unit
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -23,7 +23,8 @@ SUCTION = vocabulary(
 VOLUMETRIC = vocabulary(
     "theta thetav θ θv θw vwc vmc volumetric vol volumique volumetrica volumetrico volumetrischer"
 )
-SATURATION = vocabulary("sr sw se saturation sattigung sattigungsgrad saturacion saturacao saturazione")
+SATURATION = vocabulary("saturation sattigung sattigungsgrad saturacion saturacao saturazione")
+SATURATION_SYMBOLS = vocabulary("sr sw se")
 GRAVIMETRIC = vocabulary("gravimetric grav gwc gmc θg thetag massique ponderale gravimetrica gravimetrischer")
 WATER = vocabulary("water moisture wc swc mc content wassergehalt feuchte teneur humedad umidade contenido")
 CONDUCTIVITY = vocabulary(
@@ -36,7 +37,7 @@ RAIN = vocabulary(
 EVAPORATION = vocabulary(
     "evaporation evap evapotranspiration et eto etp pet pe epot evp verdunstung evaporacion evaporacao"
 )
-DATES = vocabulary("date datetime timestamp stamp datum fecha data")
+DATES = vocabulary("date datetime timestamp timestamps stamp datum fecha data")
 TIMES = vocabulary("time t elapsed zeit uhrzeit heure temps hora tiempo tempo hhmm")
 CALENDAR = {
     "year": vocabulary("year yr yyyy yy y jahr annee ano"),
@@ -54,9 +55,10 @@ OTHER = vocabulary(
     "depth height temperature temp weight density porosity void id no number index sample replicate stress net "
     "confining cell strength diameter wind humidity rh snow radiation duration osmotic electrical ec kr ks ksat"
 )
+NAMING = vocabulary("sample samples code id specimen soil site probe core horizon borehole name loca samp")
 _KNOWN = frozenset().union(
     SUCTION, VOLUMETRIC, SATURATION, GRAVIMETRIC, WATER, CONDUCTIVITY, RAIN, EVAPORATION, DATES, TIMES,
-    {"s", "w", "year", "month", "day", "hour"},
+    SATURATION_SYMBOLS, {"s", "w", "year", "month", "day", "hour"},
 )  # fmt: skip
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}]")
@@ -90,6 +92,16 @@ class Header:
     def is_qualifier(self) -> bool:
         """Whether it holds nothing but words with which such a name starts."""
         return self.words <= _KNOWN | {"soil", "degree", "of", "cumulative", "hydraulic", "log"}
+
+    @property
+    def names_samples(self) -> bool:
+        """Whether it says only that the column holds the names of samples."""
+        return bool(self.words & NAMING) and self.words <= NAMING | {"no", "nr", "number", "ref", "top"}
+
+    @property
+    def bare(self) -> str:
+        """The name without what stands in brackets."""
+        return " ".join(_BRACKETS.sub(" ", self.folded).split())
 
     @property
     def is_by_mass(self) -> bool:
@@ -142,7 +154,21 @@ def read_header(text: str) -> Header:
         units.insert(0, PF)
     if trailing := _trailing_unit(_BRACKETS.sub(" ", folded).strip()):
         units.append(trailing)
-    return Header(text, folded, words, tuple(units))
+    return Header(text, folded, words, tuple(units or _inner_units(text[:200], words)))
+
+
+def _inner_units(text: str, words: frozenset[str]) -> list[Unit]:
+    """Find a unit inside a name, as in Rain_mm_Tot. Only its exact symbol counts, as "FT" may be a site."""
+    parts = re.split(r"[\s_,]+", _BRACKETS.sub(" ", text).strip())
+    return [
+        unit
+        for before, part in zip(["", *parts], parts, strict=False)
+        if (unit := parse_unit(part))
+        and unit.name == part
+        and unit.kind != TIME
+        and not before[-1:].isdigit()
+        if part not in ("m", "in", "psi", "mi") or (part == "in" and not before and words & RAIN)
+    ]
 
 
 def _unit_among_commas(text: str) -> Unit | None:

@@ -1,15 +1,16 @@
 """What may be said about a data file. Each option is a keyword, a key of a case file and a flag."""
 
-from collections.abc import Iterator, Mapping
+import re
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import attrs
 
-from unsatcore.base.errors import InputError, under_key
+from unsatcore.base.errors import InputError
 from unsatcore.base.parameters import build, fields_of, option, parameter, spec_of
-from unsatcore.base.units import to_number
 from unsatcore.flow.weather import LIMITING_SUCTION
 
 T = TypeVar("T")
@@ -18,9 +19,6 @@ AUTO = "auto"
 """The default of a choice: the file decides, or reading stops."""
 
 _flags: ContextVar[Mapping[str, str] | None] = ContextVar("flags", default=None)
-
-_WATER_DENSITY = 1000.0
-_GRAVITY = 9.80665
 
 
 @contextmanager
@@ -73,7 +71,40 @@ def _as_texts(value: object, field: Any) -> tuple[str, ...]:
 
 
 def _text(description: str, *, several: bool = False) -> Any:
-    converter = attrs.Converter(_as_texts if several else _as_text, takes_field=True)
+    return _converted(_as_texts if several else _as_text, description)
+
+
+def _as_ranges(value: object, field: Any) -> tuple[range, ...]:
+    """Read a count of lines from the top, or lines and ranges such as [3, "10-12", "40-"]."""
+    texts = _as_texts(value, field)
+    if len(texts) == 1 and texts[0].isdecimal() and not isinstance(value, list | tuple):
+        return (range(1, int(texts[0][:12]) + 1),)
+    spans = [
+        re.fullmatch(r"\s*([1-9]\d{0,9})\s*(-\s*(\d{0,10}))?\s*", s) for t in texts for s in t.split(",")
+    ]
+    ranges = [range(int(m[1]), int(m[3] or (sys.maxsize - 1 if m[2] else m[1])) + 1) for m in spans if m]
+    if len(ranges) < len(spans) or not all(ranges):
+        raise InputError(
+            f'must be a count, or line numbers from 1 such as "3,10-12,40-", got {value!r}', field.name
+        )
+    return tuple(ranges)
+
+
+def _as_conditions(value: object, field: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """Read { COLUMN = VALUE }, or texts COLUMN=VALUE. A row may have any of the values of one column."""
+    pairs = [(str(k), v) for k, v in value.items()] if isinstance(value, Mapping) else []
+    for text in () if isinstance(value, Mapping) else _as_texts(value, field):
+        pairs.append(text.partition("=")[::2])
+    conditions: dict[str, tuple[str, ...]] = {}
+    for column, wanted in pairs:
+        if not column.strip() or wanted in ("", None, [], ()):
+            raise InputError(f"must give a column and its value, as in site=A, got {value!r}", field.name)
+        conditions[column.strip()] = conditions.get(column.strip(), ()) + _as_texts(wanted, field)
+    return tuple(conditions.items())
+
+
+def _converted(convert: Any, description: str) -> Any:
+    converter = attrs.Converter(convert, takes_field=True)
     return attrs.field(default=None, converter=converter, metadata={"description": description})
 
 
@@ -89,6 +120,29 @@ class TableOptions:
     encoding: str | None = _text("the encoding of a text file, such as cp1251")
     decimal: str = _choice("point", "comma", description="the decimal mark")
     missing: tuple[str, ...] = _text("a further mark of a missing value, or a list of them", several=True)
+    header_row: int | None = parameter(
+        integer=True,
+        at_least=0,
+        default=None,
+        description="the line of the header, from 1; or 0 if there is none",
+    )
+    skip_rows: tuple[range, ...] = _converted(
+        _as_ranges, "how many lines to skip at the top; or lines and ranges to skip, such as 3,10-12,40-"
+    )
+    where: tuple[tuple[str, tuple[str, ...]], ...] = _converted(
+        _as_conditions, "keep only the rows in which a column has this value"
+    )
+
+    def rows_to_read(self, lines: Sequence[int]) -> Sequence[int]:
+        """Return the places of the lines that are neither skipped nor above the header."""
+        if not self.skip_rows and not self.header_row:
+            return range(len(lines))
+        return [
+            place
+            for place, line in enumerate(lines)
+            if line == self.header_row
+            or (line > (self.header_row or 0) and not any(line in span for span in self.skip_rows))
+        ]
 
 
 @attrs.frozen(kw_only=True)
@@ -111,26 +165,10 @@ class RetentionOptions(SuctionOptions):
         "volumetric", "saturation", "gravimetric", description="what the column of water holds"
     )
     water_unit: str = _choice("fraction", "percent", description="the scale of the column of water")
-    dry_density: str | None = _text('with its unit, such as "1.5 g/cm3"; converts gravimetric water content')
+    dry_density: str | None = _text(
+        'with its unit, such as "1.5 g/cm3", or its column; converts gravimetric water content'
+    )
     weight_column: str | None = _text("the column of each point's weight in the fit")
-
-    def __attrs_post_init__(self) -> None:
-        self.relative_density()
-
-    def relative_density(self) -> float | None:
-        """Return the dry density over that of water, from a density or a unit weight."""
-        text = self.dry_density
-        if text is None:
-            return None
-        example = 'such as "1.5 g/cm3", "1500 kg/m3" or "14.7 kN/m3"'
-        if not text.strip("0123456789.,+-eE "):
-            raise InputError(f"needs a unit, {example}, got {text}", "dry_density")
-        with under_key("dry_density"):
-            is_weight = "N" in text or "pcf" in text or "lbf" in text
-            density = to_number(text, "N/m^3") / _GRAVITY if is_weight else to_number(text, "kg/m^3")
-        if not 20 <= density <= 3500:
-            raise InputError(f"must lie between 20 and 3500 kg/m³, {example}, got {text!r}", "dry_density")
-        return density / _WATER_DENSITY
 
 
 @attrs.frozen(kw_only=True)
@@ -197,6 +235,8 @@ class WeatherOptions(TimeOptions):
         default=None,
         description="the time that one reading covers, if the stamps do not show it",
     )
+    stamp: str = _choice("end", "start", description="whether a stamp ends its interval, or starts it")
+    period_column: str | None = _text('the column of the time that each reading of rain covers, or "none"')
     gaps: str = option(
         "dry", "spread", "refuse", description="a gap is dry, is covered by the next reading, or is an error"
     )

@@ -32,7 +32,7 @@ _CODE_PAGES = [
 _LONE_GREEK = {"gbk": rb"\xa6[\xc8\xd7]", "cp932": rb"\x83[\xc6\xd5]", "cp1253": rb"[\xe8\xf8]"}
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
-_NOT_A_TABLE = "is not a table of text or an xlsx workbook. Save it as CSV or xlsx"
+_NOT_A_TABLE = "is not a table of text or a workbook. Save it as CSV or xlsx"
 
 
 def as_path(path: FilePath) -> Path:

@@ -1,11 +1,9 @@
-"""The one table reader: any file or sheet becomes named columns of cells, read as numbers on demand."""
+"""A table as named columns of cells, read as numbers on demand."""
 
 import copy
-import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
-from itertools import chain
-from pathlib import Path
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
 
 import attrs
 import numpy as np
@@ -14,24 +12,22 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.files.tables.cells import (
     Readings,
+    as_name,
     decimal_marks,
     is_missing,
     is_number,
     plain_numbers,
     read_numbers,
 )
-from unsatcore.files.tables.delimited import SEPARATORS, split_text
-from unsatcore.files.tables.grid import Grid
-from unsatcore.files.tables.headers import DERIVED, Header, is_unit, read_header
-from unsatcore.files.tables.layout import NoTableError, find_layout
+from unsatcore.files.tables.headers import Header, is_unit, read_header
+from unsatcore.files.tables.layout import Layout, NoTableError
 from unsatcore.files.tables.options import TableOptions, option_name
-from unsatcore.files.tables.source import decode, read_bytes
 from unsatcore.files.tables.spelling import Unit, normal
-from unsatcore.files.tables.workbook import Workbook, is_workbook
 
 _DOUBTFUL_ROWS = {
     "text": "text between the rows of data was passed over",
     "repeated header": "the header is repeated, and the rows under each are read as one table",
+    "further": "another table starts here, and is not read",
     "short": "a cell is lacking and spaces do not show which, so the row was skipped",
 }
 
@@ -50,9 +46,9 @@ def listed(items: Iterable[object], most: int = 5) -> str:
 class Table:
     """A table's columns, counted from 0. `notes` and `warnings` say how it was found."""
 
-    def __init__(self, grid: Grid, options: TableOptions, origin: str) -> None:
-        layout = find_layout(grid)
-        self.options, self.separator = options, grid.separator
+    def __init__(self, layout: Layout, options: TableOptions, origin: str) -> None:
+        self.options, self.separator, self.words = options, layout.grid.separator, layout.grid.words
+        self.over_headers, self.labels = layout.over_headers, dict[int, str]()
         self.columns, self.lines, self.remarks = layout.columns, layout.lines, layout.remarks
         self.headers = [read_header(text) for text in layout.headers]
         self._readings: dict[int, Readings] = {}
@@ -67,27 +63,28 @@ class Table:
             and last.units
         ):
             self.warnings.append(
-                f"{last.text[:80]!r} does not line up with the columns, so it is not used as a header"
+                f"{last.text[:80]!r} does not line up with the columns, so it is not used as a header. "
+                f"If it is one, give its line with {option_name('header_row')}"
             )
         for reason, lines in layout.skipped.items():
             self.notes.append(
                 f"passed over {counted(len(lines), f'{reason} row')} ({self.name_lines(lines)})"
             )
-            if reason in _DOUBTFUL_ROWS and (reason == "short" or lines[0] < self.lines[-1]):
+            if reason in _DOUBTFUL_ROWS and (reason in ("short", "further") or lines[0] < self.lines[-1]):
                 self.warnings.append(f"{self.name_lines(lines)}: {_DOUBTFUL_ROWS[reason]}")
 
     def name_lines(self, lines: Sequence[int]) -> str:
         """Name lines of a file, or rows of a sheet."""
-        return f"{'line' if self.separator else 'row'}{'s' if len(lines) > 1 else ''} {listed(lines)}"
+        return f"{self.words[0]}{'s' if len(lines) > 1 else ''} {listed(lines)}"
 
     def where(self, rows: Iterable[int]) -> str:
         """Name the place in the file of some rows of data."""
-        return self.name_lines([self.lines[row] for row in rows])
+        return self.name_lines(list(dict.fromkeys(self.lines[row] for row in rows)))
 
     def label(self, column: int) -> str:
         """Name a column by its number and its header."""
-        text = self.headers[column].text
-        return f"column {column + 1} {text!r}" if text else f"column {column + 1}"
+        text, place = self.headers[column].text, f"{self.words[1]} {column + 1}"
+        return self.labels.get(column) or (f"{place} {text!r}" if text else place)
 
     def fault(self, row: int, column: int, message: str) -> InputError:
         """Return the error for one cell."""
@@ -99,7 +96,11 @@ class Table:
         problem = (
             f"more than one column may hold {what}" if candidates else f"no column is known to hold {what}"
         )
-        return InputError(f"{problem}. Choose with {option_name(key)}. There are: {shown}")
+        is_headed = candidates or any(header.is_known for header in self.headers)
+        advice = (
+            "" if is_headed else f". If the header was missed, give its line with {option_name('header_row')}"
+        )
+        return InputError(f"{problem}. Choose with {option_name(key)}. There are: {shown}{advice}")
 
     def doubt_unit(self, column: int, unit: Unit, words: frozenset[str], kinds: tuple[str, ...]) -> None:
         """Warn if the unit came from an option, and a title or a comment names another beside these words."""
@@ -119,24 +120,23 @@ class Table:
 
     def find(self, wanted: str, key: str) -> int:
         """Return the column that an option names by its header, the header's start, or its number."""
-        texts, name = [normal(header.text) for header in self.headers], normal(wanted)
-        exact = [column for column, header in enumerate(self.headers) if header.text == wanted]
+        headers, name = self.headers, normal(wanted)
+        texts = [normal(header.text) for header in headers]
+        exact = [column for column, header in enumerate(headers) if header.text == wanted]
         if wanted.isdecimal() and not exact:
             if len(wanted) > 9 or not 1 <= int(wanted) <= len(texts):
                 raise InputError(
                     f"there is no column {wanted}: they are numbered from 1 to {len(texts)}", key
                 )
             return int(wanted) - 1
+        starts = tuple(name + end for end in " ([,")
         found = (
             exact
             or [column for column, text in enumerate(texts) if text == name]
-            or [
-                column
-                for column, text in enumerate(texts)
-                if text.startswith(tuple(name + end for end in " ([,"))
-            ]
+            or [column for column, header in enumerate(headers) if header.bare == read_header(wanted).folded]
+            or [column for column, text in enumerate(texts) if text.startswith(starts)]
         )
-        if len(found) > 1:
+        if any(self.columns[column] != self.columns[found[0]] for column in found[1:]):
             raise InputError(
                 f"{wanted!r} fits {listed(map(self.label, found))}. Give the column's number", key
             )
@@ -172,12 +172,30 @@ class Table:
         highest = max(ranks.values(), default=0)
         return [column for column, value in ranks.items() if value == highest > 0]
 
-    def with_cells(self, column: int, cells: Sequence[str]) -> "Table":
-        """Return the table with other cells in one column. Notes and warnings are shared."""
+    def rebuilt(
+        self, columns: list[Sequence[str]], names: Sequence[str] = (), rows: Sequence[int] | None = None
+    ) -> "Table":
+        """Return a table of other columns, whose cells come from these `rows`. Notes and warnings are shared."""
+        self._mark  # noqa: B018 (The whole table shows its decimal mark better than a part.)
         table = copy.copy(self)
-        table.columns, table._readings = [*self.columns[:column], cells, *self.columns[column + 1 :]], {}
-        vars(table).pop("numeric", None)
+        table.columns, table._readings = columns, {}
+        table.headers = [read_header(name) for name in names] or self.headers
+        table.lines = self.lines if rows is None else [self.lines[row] for row in rows]
+        for cached in ("filled", "numeric"):
+            vars(table).pop(cached, None)
         return table
+
+    def names(self, column: int) -> list[str]:
+        """Return a column as names. One written only in its first row, as merged cells are, is carried down."""
+        tidy = {cell: as_name(cell) for cell in set(self.columns[column])}
+        names = [tidy[cell] for cell in self.columns[column]]
+        if all(names) or not names[0] or any(name and name == below for name, below in pairwise(names)):
+            return names
+        if (
+            note := f"each name in {self.label(column)} holds for the rows down to the next"
+        ) not in self.notes:
+            self.notes.append(note)
+        return list(accumulate(names, lambda above, name: name or above))
 
     def values(self, column: int) -> FloatArray:
         """Return a column's numbers, with NaN for missing ones. A cell that is neither is an error."""
@@ -235,89 +253,3 @@ class Table:
         if marks == {","}:
             self.notes.append("numbers have decimal commas")
         return marks.pop() if len(marks) == 1 else ""
-
-
-def pass_on(texts: Iterable[str], file: Path, on_warning: Callable[[str], object] | None) -> None:
-    """Hand warnings to the caller's function, or else issue them, for a reader that returns a bare array."""
-    for text in texts:
-        (on_warning or partial(warnings.warn, stacklevel=3))(f"{file.name}: {text}")
-
-
-def read_table(
-    path: Path, options: TableOptions, suits: Callable[[Table], bool], *, usual_sheet: str = ""
-) -> Table:
-    """Read a file's table. Of a workbook's sheets, take the one whose headers `suits` accepts.
-
-    A sheet whose name starts with `usual_sheet` is where an instrument puts its measurements.
-    """
-    content = read_bytes(path)
-    if is_workbook(content):
-        return _choose_sheet(Workbook(content), path, options, suits, usual_sheet)
-    text, encoding = decode(content, options.encoding)
-    grid = split_text(text)
-    table = Table(
-        grid, options, f"read {path.name}: {encoding} text, separated by {SEPARATORS[grid.separator]}"
-    )
-    if options.sheet:
-        table.warnings.append(f"the sheet {options.sheet!r} was asked for, but a text file has no sheets")
-    return table
-
-
-def _choose_sheet(
-    book: Workbook, path: Path, options: TableOptions, suits: Callable[[Table], bool], usual: str
-) -> Table:
-    def read(name: str) -> Table:
-        try:
-            return Table(book.grid(name), options, f"read {path.name}: sheet {name!r}")
-        except InputError as error:
-            raise type(error)(f"sheet {name!r}: {error.message}") from error
-
-    if options.sheet:
-        return read(_named_sheet(book.names, options.sheet))
-    measured = [name for name in book.visible if usual and name.startswith(usual)]
-    names = measured or book.visible or book.names
-    tables, faults = {}, []
-    for name in names:
-        try:
-            tables[name] = read(name)
-        except NoTableError:
-            if len(names) == 1:
-                raise
-        except InputError as error:
-            faults.append(error)
-    suited = [name for name, table in tables.items() if _suits(table, suits)]
-    if faults and not suited:
-        raise faults[0]
-    candidates = [name for name in suited if not read_header(name).words & DERIVED] or suited or list(tables)
-    if not candidates:
-        raise InputError(f"no sheet holds a table of numbers. There are: {listed(map(repr, book.names), 20)}")
-    if len(candidates) > 1:
-        raise InputError(
-            f"more than one sheet may hold the data. Choose with {option_name('sheet')}. "
-            f"There are: {listed(map(repr, candidates), 20)}"
-        )
-    table = tables[candidates[0]]
-    table.warnings += [f"not read: {fault.message}" for fault in faults]
-    if suited and not measured and read_header(candidates[0]).words & DERIVED:
-        table.warnings.append(
-            f"by its name, the sheet {candidates[0]!r} may hold computed values, not measured ones"
-        )
-    return table
-
-
-def _suits(table: Table, test: Callable[[Table], bool]) -> bool:
-    try:
-        return test(table)
-    except InputError:
-        return False
-
-
-def _named_sheet(names: list[str], wanted: str) -> str:
-    found = [name for name in names if name == wanted] or [
-        name for name in names if normal(name) == normal(wanted)
-    ]
-    if found:
-        return found[0]
-    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise InputError(f"{unknown('sheet', wanted, names)}, or a number from 1 to {len(names)}", "sheet")

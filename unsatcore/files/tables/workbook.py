@@ -1,4 +1,4 @@
-"""Read the sheets of an xlsx workbook as rows of cells, once it is known to be of a safe size."""
+"""Read the sheets of an xlsx, xls or ods workbook as rows of cells, once it is known to be of a safe size."""
 
 import io
 import re
@@ -17,6 +17,9 @@ from unsatcore.files.tables.source import refuse_oversize
 MOST_UNPACKED = 200_000_000
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_HAS_PASSWORD = "has a password. Save it with none"
+_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
+_ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated\s*=\s*["'](\d{1,12})""")
 _FILLED_CELL = re.compile(
     rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r\s*=\s*["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>"""
 )
@@ -26,9 +29,7 @@ _ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^<>]*?\sr\s*=\s*["'](\d{1,12}))?""")
 
 def is_workbook(content: bytes) -> bool:
     """Tell a workbook by its first bytes, whatever the file is called."""
-    if content.startswith(_OLD_OFFICE):
-        raise InputError("is an xls workbook or has a password. Save it as xlsx with no password, or as CSV")
-    return content.startswith(_ZIP)
+    return content.startswith((_ZIP, _OLD_OFFICE))
 
 
 class Workbook:
@@ -38,7 +39,10 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         with _damage_reported():
-            _check_size(content)
+            if content.startswith(_ZIP):
+                _check_size(content)
+            elif "EncryptedPackage".encode("utf-16-le") in content:
+                raise InputError(_HAS_PASSWORD)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
@@ -48,7 +52,9 @@ class Workbook:
         """Return a sheet's cells as texts."""
         with _damage_reported():
             cells = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        return Grid([tuple(map(_text, row)) for row in cells], range(1, len(cells) + 1))
+        return Grid(
+            [tuple(map(_text, row)) for row in cells], range(1, len(cells) + 1), words=("row", "column")
+        )
 
 
 @contextmanager
@@ -73,6 +79,8 @@ def _damage_reported() -> Iterator[None]:
         # A panic of the reader's compiled code has no class that can be imported.
         if not isinstance(error, expected) and type(error).__name__ != "PanicException":
             raise
+        if type(error).__name__ == "PasswordError":
+            raise InputError(_HAS_PASSWORD) from error
         raise InputError(f"is a damaged or cut-short workbook ({error}). Save it again") from error
 
 
@@ -84,9 +92,10 @@ def _check_size(content: bytes) -> None:
             raise InputError(
                 f"unpacks to more than the limit of {MOST_UNPACKED // 10**6} MB. Save the one sheet alone, or as CSV"
             )
-        if "xl/workbook.xml" not in (part.filename.lower().replace("\\", "/") for part in parts):
+        names = {part.filename.lower().replace("\\", "/") for part in parts}
+        if not names & {"xl/workbook.xml", "content.xml"}:
             raise InputError(
-                "is an archive or a workbook of another kind than xlsx. Save the table as xlsx or CSV"
+                "is an archive, or a workbook of another kind than xlsx, xls or ods. Save it as xlsx"
             )
         longest = uses = 0
         for part in parts:
@@ -95,6 +104,8 @@ def _check_size(content: bytes) -> None:
             if b"sheetData" in xml:
                 refuse_oversize(*_extent(xml))
                 uses += xml.count(b'"s"') + xml.count(b"'s'")
+            if part.filename == "content.xml":
+                refuse_oversize(*_ods_extent(xml))
             if b"sst" in xml[:1000]:
                 longest = max(longest, *map(len, re.split(rb"</(?:\w+:)?si>", xml)))
     # Each cell gets its own copy of a shared text.
@@ -116,6 +127,22 @@ def _extent(xml: bytes) -> tuple[int, int]:
             row = int(number) if number else row + 1
             rows = max(rows, row)
         columns += max(len(_UNPLACED_CELL.findall(piece)) for piece in pieces[::2])
+    return rows, columns
+
+
+def _ods_extent(xml: bytes) -> tuple[int, int]:
+    """Return the last row and column that hold a value in any sheet, counting those that are repeated."""
+    rows = columns = row = column = 0
+    for kind, attributes in _ODS_PART.findall(xml):
+        count = int(repeats[1]) if (repeats := _ODS_REPEATS.search(attributes)) else 1
+        if kind == b"table":
+            row = 0
+        elif kind == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value" in attributes or b"formula" in attributes:
+                rows, columns = max(rows, row), max(columns, column)
     return rows, columns
 
 

@@ -72,9 +72,9 @@ class Gauge:
     def _values(self, timeline: Timeline) -> FloatArray:
         readings, cells = self.table.numbers(self.column), self.table.columns[self.column]
         values, traces = readings.values.copy(), np.zeros(len(cells), dtype=bool)
-        for row, message in readings.faults.items():
+        for row in np.intersect1d(timeline.rows, list(readings.faults)).astype(int).tolist():
             if cells[row].lower() not in ("t", "tr", "trace"):
-                raise self.table.fault(row, self.column, message)
+                raise self.table.fault(row, self.column, readings.faults[row])
             values[row], traces[row] = 0.0, True
         self._warn(traces[timeline.rows], timeline, "trace", "counted as 0")
         return values[timeline.rows]
@@ -114,7 +114,12 @@ class Gauge:
                 raise InputError(f"{header.text!r} names a running total, but often falls. {ask}")
             return "total"
         climbs = rises > 0 and falls <= changes.size / 200 and np.mean(values > 0) > 0.3
-        if climbs and header.words & {"total", "sum"}:
+        # In a short record, daily sums may well rise by chance.
+        if climbs and ("total" in header.words or ("sum" in header.words and changes.size >= 12)):
+            if changes.size < 12:
+                self.table.warnings.append(
+                    f"{header.text!r} never falls, and is read as a running total. {ask}"
+                )
             return "total"
         doubt = f"{self.table.label(self.column)} hardly ever falls, like a running total"
         if climbs and rises > 1 and changes.size >= 12:
@@ -167,7 +172,7 @@ class Gauge:
         depths: FloatArray = np.bincount(timeline.slots[order], rises, timeline.stamps.size).astype(float)
         known = np.unique(timeline.slots[order])
         if known.size < depths.size:
-            edges = np.append(timeline.stamps[0] - timeline.spans[0], timeline.stamps)
+            edges = timeline.edges
             reached = np.interp(edges, edges[np.append(0, known + 1)], np.append(0, np.cumsum(depths)[known]))
             depths = np.diff(reached).clip(min=0)
         wet = timeline.gaps[depths[timeline.gaps] > 0]

@@ -1,5 +1,7 @@
 """Read a record of rain and evaporation."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -10,132 +12,101 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_label
 from unsatcore.base.errors import InputError, in_file
 from unsatcore.files.tables import headers
-from unsatcore.files.tables.dates import as_date
-from unsatcore.files.tables.headers import Header
-from unsatcore.files.tables.options import WeatherOptions, build_options, option_name
+from unsatcore.files.tables.agencies import routine_reports
+from unsatcore.files.tables.dates import DAY, as_date
+from unsatcore.files.tables.options import AUTO, WeatherOptions, build_options, option_name
+from unsatcore.files.tables.reading import read_table
 from unsatcore.files.tables.source import FilePath, as_path
-from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE
-from unsatcore.files.tables.table import Table, counted, read_table
-from unsatcore.files.weather.amounts import RUNNING, Amounts, Gauge, check_intensity
-from unsatcore.files.weather.stamps import Stamps, read_stamps
+from unsatcore.files.tables.table import Table, counted
+from unsatcore.files.weather.amounts import Gauge, check_intensity
+from unsatcore.files.weather.gauge_columns import has_rain, read_columns
+from unsatcore.files.weather.periods import period_columns, read_periods
+from unsatcore.files.weather.stamps import Stamps
 from unsatcore.files.weather.timeline import Timeline, build_timeline
 from unsatcore.flow.weather import Weather
 
-_NOT_AN_AMOUNT = headers.DERIVED - {"simulated", "model", "calculated"} | {
-    "duration",
-    "days",
-    "probability",
-    "type",
-    "snow",
-}
+_STARTS = headers.vocabulary("start begin beginning from von")
 
 
 def read_weather(path: FilePath, **options: Any) -> Weather:
-    """Read rain, and evaporation if there is any, from a text file or an xlsx workbook.
+    """Read a record of rain, and of potential evaporation if it has any.
 
-    The options are the fields of `unsatcore.files.tables.options.WeatherOptions`. A stamp marks the end of its
-    interval, and time 0 is one interval before the first stamp. Every mend is in the record's `warnings`.
+    A stamp ends its interval unless `stamp` says otherwise, and time 0 is the start of the first interval.
+
+    Parameters
+    ----------
+    path : str or path
+        A text file or a workbook.
+    **options
+        Those below, and the options of any table, as in `read_retention`. A column is named by its header
+        or by its number from 1.
+
+    Other Parameters
+    ----------------
+    time_column : str, int or list
+        One column; or date and time; or year, month, day, hour and minute.
+    time_unit : str
+        ``"s"``, ``"min"``, ``"h"`` or ``"d"`` for elapsed time; ``"spreadsheet"`` or ``"unix"`` for dates.
+    date_order : {"dmy", "mdy", "ymd"}
+        The order of day, month and year, if the dates do not show it.
+    stamp : {"end", "start"}
+        Which end of its interval a stamp marks. Totals of calendar days need ``"start"``.
+    interval : float or str
+        The time in s that one reading covers, if the stamps do not show it.
+    period_column : str or int
+        The column of the time that each reading of rain covers.
+    rain_column, evaporation_column : str or int
+        The columns. ``evaporation_column="none"`` leaves evaporation out.
+    rain_unit, evaporation_unit : str
+        A depth such as ``"mm"`` or ``"0.2 mm"``, or a rate such as ``"mm/h"``, if the header states none.
+    rain_kind, evaporation_kind : {"depth", "rate", "total"}
+        A depth in each interval, a rate, or a running total.
+    gaps : {"dry", "spread", "refuse"}
+        Whether a gap is dry, is covered by the reading beside it, or is an error.
+    repeats : {"add", "first"}
+        What becomes of readings that share a stamp.
+    limiting_suction : float or str
+        The suction in kPa at the surface at which evaporation stops.
+
+    Returns
+    -------
+    Weather
+        Rates in m/s against time in s. Its `notes` say what was read, and its `warnings` what was mended.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("rain.csv").write_text("date,rain (mm)\\n2024-05-01,12\\n2024-05-02,0\\n2024-05-03,30\\n")
+    >>> weather = uc.read_weather("rain.csv", stamp="start")
+    >>> str(weather.start), round(weather.rainfall(weather.duration), 3)
+    ('2024-05-01 00:00:00', 0.042)
     """
     chosen, file = build_options(WeatherOptions, options), as_path(path)
     with in_file(file):
-        table = read_table(file, chosen, partial(_has_rain, options=chosen))
-        stamps, gauges = _read_columns(table, chosen)
+        table = read_table(file, chosen, partial(has_rain, options=chosen))
+        periods = period_columns(table, chosen)
+        stamps, gauges = read_columns(table, chosen, periods)
         _check_timeless_rows(table, stamps, gauges)
-        timeline = build_timeline(table, stamps.seconds, stamps.dated, chosen)
-        amounts = [gauge.read(timeline, refuse_gaps=chosen.gaps == "refuse") for gauge in gauges]
-        for gauge, amount in zip(gauges, amounts, strict=True):
-            check_intensity(table, gauge.column, amount.covered, timeline)
-        if not (amounts[0].covered.any() or amounts[0].in_gap.any()):
+        timelines = _timelines(table, stamps, gauges, periods, chosen)
+        series = [
+            _read_rates(gauge, timeline, chosen) for gauge, timeline in zip(gauges, timelines, strict=False)
+        ]
+        edges, rates = _on_common_edges(series)
+        # A log of events starts with its first row, unless that row holds rain.
+        if not periods and not chosen.interval and timelines[0].is_by_event and not rates[:, 0].any():
+            edges, rates = (edges, rates) if chosen.stamp == "start" else (edges[1:], rates[:, 1:])
+        if not rates[0].any():
             table.warnings.append(f"{table.label(gauges[0].column)} holds no rain at all")
-        times, rates = _as_rates(timeline, amounts)
-        origin = timeline.stamps[0] - timeline.spans[0]
-        table.notes += _summary(table, timeline, amounts[0])
+        _summarise(table, stamps, timelines[0], edges, rates[0], chosen)
         return Weather(
-            times,
+            edges - edges[0],
             rain=rates[0],
             evaporation=rates[1] if len(rates) > 1 else 0.0,
-            start=as_date(origin) if timeline.dated else None,
+            start=as_date(edges[0]) if stamps.dated else None,
             limiting_suction=chosen.limiting_suction,
-            warnings=tuple(f"{file.name}: {text}" for text in table.warnings),
-            notes=tuple(table.notes),
+            warnings=tuple(f"{file.name}: {text}" for text in dict.fromkeys(table.warnings)),
+            notes=tuple(dict.fromkeys(table.notes)),
         )
-
-
-def _rain_rank(header: Header) -> int:
-    if header.words & (_NOT_AN_AMOUNT | headers.EVAPORATION):
-        return 0
-    if header.words & headers.RAIN:
-        return 2 if header.words & (RUNNING | {"max", "peak"}) else 3
-    return int(bool(header.words & {"p", "r", "intensity"}) and not header.unit(PRESSURE))
-
-
-def _has_rain(table: Table, options: WeatherOptions) -> bool:
-    if not options.rain_column:
-        return any(map(_rain_rank, table.headers))
-    return table.find(options.rain_column, "rain_column") >= 0
-
-
-def _read_columns(table: Table, options: WeatherOptions) -> tuple[Stamps, list[Gauge]]:
-    rain = table.find(options.rain_column, "rain_column") if options.rain_column else None
-    evaporation = _evaporation_column(table, options, rain)
-    if rain is not None and rain == evaporation:
-        raise InputError("one column cannot hold both rain and evaporation", "evaporation_column")
-    taken = [column for column in (rain, evaporation) if column is not None]
-    stamps = read_stamps(table, options, taken)
-    free = [column for column in table.filled if column not in taken + stamps.columns]
-    rain = _rain_column(table, free) if rain is None else rain
-    table.note_unused([*taken, *stamps.columns, rain])
-    gauges = [Gauge(table, rain, "rain", options.rain_unit, options.rain_kind)]
-    if evaporation is not None:
-        gauges.append(
-            Gauge(table, evaporation, "evaporation", options.evaporation_unit, options.evaporation_kind)
-        )
-    return stamps, gauges
-
-
-def _evaporation_column(table: Table, options: WeatherOptions, rain: int | None) -> int | None:
-    if options.evaporation_column:
-        return (
-            None
-            if options.evaporation_column.lower() == "none"
-            else table.find(options.evaporation_column, "evaporation_column")
-        )
-    words = {column: table.headers[column].words for column in table.filled if column != rain}
-    found = [
-        c
-        for c, own in words.items()
-        if own & headers.EVAPORATION and not own & (_NOT_AN_AMOUNT | headers.TIMES | headers.DATES)
-    ]
-    found = found or [c for c, own in words.items() if "e" in own and table.headers[c].unit(LENGTH, RATE)]
-    if len(found) > 1 or (not found and options.evaporation_unit):
-        raise table.undecided("evaporation", "evaporation_column", found)
-    empty = [
-        c
-        for c, header in enumerate(table.headers)
-        if header.words & headers.EVAPORATION and not table.sample(c)
-    ]
-    if empty and found in ([], empty[:1]):
-        table.warnings.append(f"{table.label(empty[0])} is empty, so there is no evaporation")
-        return None
-    return found[0] if found else None
-
-
-def _rain_column(table: Table, free: Sequence[int]) -> int:
-    ranks = {column: _rain_rank(table.headers[column]) for column in free}
-    found = [column for column, rank in ranks.items() if rank == max(ranks.values()) > 0]
-    found = [column for column in found if column in table.numeric] or found
-    if not found:
-        other = headers.OTHER - {"depth"} | _NOT_AN_AMOUNT | headers.EVAPORATION
-        found = [
-            column for column in free if column in table.numeric and not table.headers[column].words & other
-        ]
-        header = table.headers[found[0]] if len(found) == 1 else None
-        if header and header.words and not header.unit(LENGTH, RATE):
-            doubt = f"{table.label(found[0])} is taken as rain, though its header does not say so"
-            table.warnings.append(f"{doubt}. Confirm it with {option_name('rain_column')}")
-    if len(found) != 1:
-        raise table.undecided("rain", "rain_column", found)
-    return found[0]
 
 
 def _check_timeless_rows(table: Table, stamps: Stamps, gauges: Sequence[Gauge]) -> None:
@@ -153,23 +124,65 @@ def _check_timeless_rows(table: Table, stamps: Stamps, gauges: Sequence[Gauge]) 
     )
 
 
-def _as_rates(timeline: Timeline, amounts: Sequence[Amounts]) -> tuple[FloatArray, list[FloatArray]]:
+def _timelines(
+    table: Table, stamps: Stamps, gauges: Sequence[Gauge], periods: Sequence[int], options: WeatherOptions
+) -> list[Timeline]:
+    """Return the timeline of the rain, and that of the evaporation. Periods belong to the rain alone."""
+    rain = gauges[0].column
+    seconds = np.where(routine_reports(table, rain, stamps.seconds), stamps.seconds, np.nan)
+    if not periods:
+        return [build_timeline(table, seconds, stamps.dated, options)] * 2
+    lengths, outside = read_periods(table, periods[0], seconds, table.numbers(rain).values, options)
+    others = [build_timeline(table, seconds, stamps.dated, options) for _ in gauges[1:]]
+    return [build_timeline(table, outside, stamps.dated, options, lengths), *others]
+
+
+def _read_rates(gauge: Gauge, timeline: Timeline, options: WeatherOptions) -> tuple[FloatArray, FloatArray]:
     """Return the edges of the intervals, each gap being one of its own, and the rates in them."""
-    gaps, ends = timeline.gaps, timeline.stamps - timeline.stamps[0] + timeline.spans[0]
-    times = np.append(0.0, np.insert(ends, gaps, (ends - timeline.covers)[gaps]))
-    return times, [
-        np.insert(amount.covered, gaps, amount.in_gap[gaps]) / np.diff(times) for amount in amounts
-    ]
+    amounts, gaps = gauge.read(timeline, refuse_gaps=options.gaps == "refuse"), timeline.gaps
+    check_intensity(gauge.table, gauge.column, amounts.covered, timeline)
+    edges = np.insert(timeline.edges, gaps + 1, (timeline.ends - timeline.covers)[gaps])
+    return edges, np.insert(amounts.covered, gaps, amounts.in_gap[gaps]) / np.diff(edges)
 
 
-def _summary(table: Table, timeline: Timeline, rain: Amounts) -> list[str]:
-    origin = timeline.stamps[0] - timeline.spans[0]
+def _on_common_edges(series: Sequence[tuple[FloatArray, FloatArray]]) -> tuple[FloatArray, FloatArray]:
+    edges = series[0][0]
+    if not np.array_equal(edges, series[-1][0]):
+        edges = np.union1d(edges.round(3), series[-1][0].round(3))
+        middles = (edges[1:] + edges[:-1]) / 2
+        return edges, np.array([np.pad(rates, 1)[np.searchsorted(own, middles)] for own, rates in series])
+    return edges, np.array([rates for _, rates in series])
+
+
+def _summarise(
+    table: Table,
+    stamps: Stamps,
+    timeline: Timeline,
+    edges: FloatArray,
+    rain: FloatArray,
+    options: WeatherOptions,
+) -> None:
+    """Note the total and the rule for stamps, and warn where the default rule may well be wrong."""
     start = (
-        f"{as_date(origin):%Y-%m-%d %H:%M}" if timeline.dated else f"{time_label(origin)} on the file's clock"
+        f"{as_date(edges[0]):%Y-%m-%d %H:%M}"
+        if stamps.dated
+        else f"{time_label(edges[0])} on the file's clock"
     )
-    total = (rain.covered.sum() + rain.in_gap.sum()) * 1e3
-    return [
+    verb, column = "starts" if options.stamp == "start" else "ends", stamps.columns[0]
+    table.notes += [
         f"{counted(timeline.rows.size, 'row')} used; {len(table.lines) - timeline.rows.size} skipped",
-        f"{total:.6g} mm of rain in {time_label(timeline.spans.sum())}; "
-        f"each stamp ends its interval, so time 0 is {start}",
+        f"{rain @ np.diff(edges) * 1e3:.6g} mm of rain in {time_label(edges[-1] - edges[0])}; "
+        f"each stamp {verb} its interval, so time 0 is {start}",
     ]
+    if options.stamp != AUTO:
+        return
+    advice = f"give start with {option_name('stamp')}; to keep this rule, give end"
+    if table.headers[column].words & _STARTS:
+        table.warnings.append(
+            f"{table.label(column)} is read as the end of each interval. If it is not, {advice}"
+        )
+    elif stamps.dated and not (timeline.stamps % DAY).any():
+        table.warnings.append(
+            "the stamps are bare dates. Each is read as 00:00 and ends its interval, so its rain falls on the day "
+            f"before. If it is the total of the day that it names, {advice}"
+        )

@@ -23,9 +23,10 @@ from unsatcore.files.tables.options import (
     build_options,
     option_name,
 )
+from unsatcore.files.tables.reading import pass_on, read_table
 from unsatcore.files.tables.source import FilePath, as_path
 from unsatcore.files.tables.spelling import LENGTH, PRESSURE, RATE
-from unsatcore.files.tables.table import Table, counted, pass_on, read_table
+from unsatcore.files.tables.table import Table, counted
 from unsatcore.files.weather.stamps import Stamps, read_stamps
 
 _LEVELS = vocabulary(

@@ -10,7 +10,7 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.cells import TIMED
-from unsatcore.files.tables.dates import DAY, StampError, read_clocks, read_dates
+from unsatcore.files.tables.dates import DAY, ZONES, StampError, read_clocks, read_dates
 from unsatcore.files.tables.headers import CALENDAR, Header, contradiction, settle_unit
 from unsatcore.files.tables.options import AUTO, TimeOptions, option_name
 from unsatcore.files.tables.spelling import TIME
@@ -28,7 +28,6 @@ from unsatcore.files.weather.time_columns import (
 _ALLOWED = 's, min, h or d for elapsed time; "spreadsheet" or "unix" for numbered dates'
 _LONGEST = 1000 * 365.25 * DAY
 _SPREADSHEET_1970 = 25569
-_STARTS = headers.vocabulary("start begin beginning from von")
 
 
 @attrs.frozen
@@ -59,14 +58,23 @@ def read_stamps(table: Table, options: TimeOptions, taken: Sequence[int]) -> Sta
     if rest:
         seconds = _with_clock(table, seconds, rest)
     dated = "dates" in how
-    if options.time_unit and how == "as dates":
+    if options.time_unit and how == "as dates" and not getattr(options, "period_column", None):
         table.warnings.append(f"the record has dates, so the time unit {options.time_unit!r} is not used")
-    if table.headers[columns[0]].words & _STARTS:
-        table.warnings.append(
-            f"{table.label(columns[0])} is read as the end of each interval, despite its name"
-        )
+    seconds = _on_one_clock(table, seconds)
     table.notes.append(f"time from {listed(map(table.label, columns), 6)}, {how}")
     return Stamps(seconds, dated, columns)
+
+
+def _on_one_clock(table: Table, seconds: FloatArray) -> FloatArray:
+    """Undo the changes of clock that a column of time zones shows."""
+    for column in table.filled:
+        zones = table.columns[column]
+        if zones[0] in ZONES and 1 < len(set(zones)) == len(set(zones) & set(ZONES)):
+            table.notes.append(
+                f"the time zone changes in {table.label(column)}; dates are given in {zones[0]}"
+            )
+            return seconds - 3600.0 * np.array([ZONES[zone] - ZONES[zones[0]] for zone in zones])
+    return seconds
 
 
 def _whole(table: Table, column: int, least: float, most: float) -> FloatArray:
@@ -114,7 +122,7 @@ def _from_day_numbers(table: Table, year: int, day: int) -> FloatArray:
 
 
 def _with_clock(table: Table, days: FloatArray, columns: list[int]) -> FloatArray:
-    """Add the time of day: written, as hours and minutes, as 1345, or as a fraction of a day."""
+    """Add the time of day: written, as hours and minutes, as 1345, or as a count since midnight."""
     first = columns[0]
     if table.mostly(first, TIMED.fullmatch):
         # A spreadsheet shows the end of the day as a date in 1900.
@@ -129,6 +137,12 @@ def _with_clock(table: Table, days: FloatArray, columns: list[int]) -> FloatArra
     values = table.values(first)
     if np.nan_to_num(values).min() < 0:
         raise table.fault(int((values < 0).argmax()), first, "a time of day cannot be negative")
+    name = table.headers[first]
+    words = {word.removesuffix("s") for word in name.words}
+    unit = name.unit(TIME) if not words & (CALENDAR["hour"] | {"hhmm"}) else None
+    if (words & {"minute", "min", "second"} and not words & CALENDAR["hour"]) or (unit and unit.size < 3600):
+        size = 1 if "second" in words or (unit and unit.size == 1) else 60
+        return _carried_down(table, days) + _whole(table, first, 0, 86400 // size) * size
     latest, in_hours = np.nan_to_num(values).max(), table.headers[first].words & CALENDAR["hour"]
     if latest > 24 or any(len(cell) == 4 and cell.isdigit() for cell in table.sample(first)):
         hours, minutes = np.divmod(_whole(table, first, 0, 2400), 100)

@@ -22,6 +22,9 @@ PARTS = {
     "second": (0, 60),
 }
 SECONDS_IN = {"hour": 3600.0, "minute": 60.0, "second": 1.0}
+_OF_TIME = (
+    headers.DATES | headers.TIMES | headers.vocabulary("utc gmt lst local standard of the iso yyyymmdd")
+)
 _ENDS = headers.vocabulary("end ending to until bis")
 
 
@@ -65,7 +68,8 @@ def _clock_columns(table: Table, free: Sequence[int]) -> list[int]:
         for c in free
         if table.headers[c].words & headers.TIMES and not table.headers[c].words & {"t", "elapsed"}
     ]
-    return parts or named[:1]
+    minutes = [c for c in free if table.headers[c].words - {"of", "the", "day"} in ({"minute"}, {"minutes"})]
+    return parts or named[:1] or minutes[:1]
 
 
 def _one(table: Table, found: list[int]) -> list[int]:
@@ -79,16 +83,21 @@ def find_columns(table: Table, free: list[int]) -> list[int]:
     dated = [column for column in free if is_dated(table, column)]
     dated = dated or [c for c in free if table.headers[c].words & headers.DATES and c in table.numeric]
     if dated:
+        dated, others = _stamps_among(table, dated), [c for c in free if c not in dated]
         timed = [column for column in dated if _has_clock(table, column)]
         column = _one(table, timed or dated)
-        return (
-            column
-            if timed
-            else column + _clock_of_days(table, column[0], [c for c in free if c not in dated])
-        )
+        return column if timed else column + _clock_of_days(table, column[0], others)
     unnamed = not any(header.words for header in table.headers)
     calendar = _named_calendar(table, free) or (_unnamed_calendar(table, free) if unnamed else [])
     return calendar or _elapsed_time(table, free, unnamed=unnamed)
+
+
+def _stamps_among(table: Table, dated: list[int]) -> list[int]:
+    """Pass over dates that are data, such as a sunrise, if a column named only as the time tells rows apart."""
+    plain = [c for c in dated if (words := table.headers[c].words) and words <= _OF_TIME | _ENDS]
+    return (
+        plain if any(2 * len(set(table.columns[c][:200])) > len(table.lines[:200]) for c in plain) else dated
+    )
 
 
 def _named_calendar(table: Table, free: list[int]) -> list[int]:
@@ -134,8 +143,11 @@ def _has_clock(table: Table, column: int) -> bool:
 
 def _clock_of_days(table: Table, dates: int, free: list[int]) -> list[int]:
     if len(set(table.columns[dates])) == len(table.lines):
-        # Beside daily readings, "H" is more likely the humidity than the hour.
-        free = [column for column in free if table.headers[column].words != {"h"}]
+        # Beside daily readings, "H" is more likely the humidity, and "time of gust" is no stamp.
+        clock = _OF_TIME.union(_ENDS, *CALENDAR.values(), {"obs", "observation", "observed", "reading"}) - {
+            "h"
+        }
+        free = [column for column in free if table.headers[column].words <= clock]
     found = _clock_columns(table, free)
     if found or table.headers[dates].words:
         return found
