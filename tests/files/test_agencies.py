@@ -189,7 +189,8 @@ def test_rdb_across_a_change_of_clock_and_two_sites(saved):
 
 
 def test_knmi_days_with_a_trace_and_evaporation(saved):
-    text = "# STN,YYYYMMDD,   DR,   RH,  RHX, EV24\n  990,20230514,  1,  -1,  -1,  30\n  990,20230515,  9,  52,  11,  10\n"
+    text = "# STN,YYYYMMDD,   DR,   RH,  RHX, EV24\n"
+    text += "  990,20230514,  1,  -1,  -1,  30\n  990,20230515,  9,  52,  11,  10\n"
     weather = uc.read_weather(saved(text), stamp="start")
     assert depths(weather) == [0, 5.2]
     assert_allclose(weather.evaporation * 8.64e7, [3, 1])

@@ -196,7 +196,15 @@ def test_any_table_gives_data_or_an_input_error(tmp_path_factory, header, rows, 
 
 
 @pytest.mark.parametrize(
-    "cls", [options.RetentionOptions, options.ConductivityOptions, options.WeatherOptions]
+    "cls",
+    [
+        options.RetentionOptions,
+        options.ConductivityOptions,
+        options.WeatherOptions,
+        options.LineOptions,
+        options.LevelOptions,
+        options.RecordOptions,
+    ],
 )
 def test_every_option_is_described_in_the_book(cls, pytestconfig):
     page = (pytestconfig.rootpath / "book/reference/data-files.md").read_text(encoding="utf-8")

@@ -129,7 +129,7 @@ def _as_product(unit: str) -> str:
     """Rewrite a unit with only *, / and ^ between its words."""
     text = _OF_WATER.sub("", unit).translate(_SUPERSCRIPTS).replace("**", "^").replace("°", "deg")
     text = re.sub(r"\s*([*/^])\s*", r"\1", text.replace(" per ", "/").strip())
-    text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", re.sub(r"\s+|(?<=[^\W\d])\.(?=[^\W\d])", "*", text))
+    text = re.sub(r"(?<=[^\W\d])(-\d|[2-9])", r"^\1", re.sub(r"\s+|(?<=[^\W\d])\.(?=[^\W\d])", "*", text))
     return re.sub(r"/a$", "/year", text)
 
 

@@ -29,7 +29,8 @@ _FLAGS = {
     for name in ("by", *fields_of(RetentionOptions), *fields_of(ConductivityOptions))
 }
 _CONDUCTIVITY_FLAGS = _FLAGS | {
-    name: f"--conductivity{_FLAGS[name][1:]}" for name in ("sheet", "suction_column", "suction_unit")
+    name: f"--conductivity{_FLAGS[name][1:]}"
+    for name in ("sheet", "suction_column", "suction_unit", "header_row", "skip_rows", "where")
 }
 
 

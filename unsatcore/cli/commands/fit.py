@@ -72,6 +72,11 @@ def fit(
     missing: Annotated[
         list[str] | None, _flag("MARK", "A further mark of a missing value. May be repeated.")
     ] = None,
+    header_row: Annotated[str | None, _reader_flag("header_row", "LINE")] = None,
+    skip_rows: Annotated[str | None, _reader_flag("skip_rows", "LINES")] = None,
+    where: Annotated[
+        list[str] | None, _flag("COLUMN=VALUE", "Keep only the rows with this value. May be repeated.")
+    ] = None,
     conductivity: Annotated[
         list[Path] | None,
         _flag("FILE", "A table of suction and conductivity to fit as well; one for each FILE."),
@@ -83,6 +88,11 @@ def fit(
     conductivity_suction_column: Annotated[str | None, _flag("COLUMN", "Its column of suction.")] = None,
     conductivity_suction_unit: Annotated[
         str | None, _flag("UNIT", "Its unit of suction, if not --suction-unit.")
+    ] = None,
+    conductivity_header_row: Annotated[str | None, _flag("LINE", "The line of its header.")] = None,
+    conductivity_skip_rows: Annotated[str | None, _flag("LINES", "The lines of it to skip.")] = None,
+    conductivity_where: Annotated[
+        list[str] | None, _flag("COLUMN=VALUE", "The rows of it to keep, if not those of --where.")
     ] = None,
 ) -> None:
     """Fit retention curves to laboratory files, and rank the models."""
@@ -144,7 +154,7 @@ def _reading(flags: dict[str, Any]) -> Reading:
     retention = {name: flags[name] or None for name in fields_of(RetentionOptions)}
     shared = {
         name: retention.get(name)
-        for name in ("encoding", "decimal", "missing", "suction_sign", "suction_unit")
+        for name in ("encoding", "decimal", "missing", "suction_sign", "suction_unit", "where")
     }
     own = {
         name: value

@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import attrs
+from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, read_only
 from unsatcore.base.display import html_table
+
+
+def _weights(weights: ArrayLike | None) -> FloatArray | None:
+    return None if weights is None else read_only(weights)
 
 
 def _html(title: str, suction: FloatArray, notes: Iterable[str], warnings: Iterable[str]) -> str:
@@ -41,7 +46,7 @@ class RetentionData:
     suction: FloatArray = attrs.field(converter=read_only)
     water: FloatArray = attrs.field(converter=read_only)
     is_saturation: bool = False
-    weights: FloatArray | None = attrs.field(default=None, converter=attrs.converters.optional(read_only))
+    weights: FloatArray | None = attrs.field(default=None, converter=_weights)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

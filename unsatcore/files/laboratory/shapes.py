@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 
 import attrs
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.suction import SUCTION_KINDS, Partner, suction_rank
 from unsatcore.files.tables import headers
-from unsatcore.files.tables.cells import Stored, as_name
+from unsatcore.files.tables.cells import Stored, as_name, carried_on
 from unsatcore.files.tables.headers import Header, read_header
 from unsatcore.files.tables.options import option_name
 from unsatcore.files.tables.spelling import PF, Unit, parse_unit
@@ -39,7 +38,7 @@ def _title(table: Table, words: frozenset[str]) -> str:
 def _stacked(
     table: Table,
     rows: list[int],
-    points: tuple[list[str], list[str], list[str]],
+    points: tuple[Sequence[str], Sequence[str], Sequence[str]],
     names: tuple[str, str],
     sources: tuple[str, Sequence[int]],
 ) -> Table:
@@ -231,7 +230,7 @@ def _column_names(table: Table, pairs: list[tuple[int, int]], partner: Partner) 
     shared = frozenset.intersection(*(table.headers[c].words for c in columns)) & (
         partner.words | {"of", "soil"}
     )
-    over = list(accumulate(table.over_headers, lambda left, cell: cell or left))
+    over = carried_on(table.over_headers)
     choices = (
         [parts(column)[1] for column in columns],
         [as_name(over[column]) if column < len(over) else "" for column in columns],

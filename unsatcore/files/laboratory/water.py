@@ -211,7 +211,7 @@ def _relative_density(table: Table, given: str) -> FloatArray:
     sizes = [size_in(unit, "kg/m^3") or (size_in(unit, "N/m^3") or 0) / _GRAVITY for unit in units]
     if not any(sizes):
         raise InputError(f"needs a unit, {example}, got {given}", "dry_density")
-    density = numbers * next(filter(None, sizes))
+    density: FloatArray = numbers * next(filter(None, sizes))
     if ((density < 20) | (density > 3500)).any() or np.isnan(density).all():
         raise InputError(f"must lie between 20 and 3500 kg/m³, {example}, got {given!r}", "dry_density")
     return density / _WATER_DENSITY

@@ -68,6 +68,7 @@ def read_line(
     chosen, file = build_options(LineOptions, options), as_path(path)
     with under_key("unit"):
         metres = unit_factor(unit, "m")
+    points: FloatArray
     with in_file(file):
         if is_drawing(read_bytes(file)):
             if other := [name for name in options if name != "drawing_unit" and options[name] is not None]:

@@ -90,6 +90,14 @@ def as_name(cell: str) -> str:
     return " ".join(cell.split())
 
 
+def carried_on(cells: Sequence[str]) -> list[str]:
+    """Fill each empty cell from the one before, as the cells that a merged one spans."""
+    filled = list(cells)
+    for place in range(1, len(filled)):
+        filled[place] = filled[place] or filled[place - 1]
+    return filled
+
+
 def same_cells(wanted: str, cells: Collection[str]) -> set[str]:
     """Return the cells that hold this text; failing those, in another case; failing those, this number."""
     name = as_name(wanted)

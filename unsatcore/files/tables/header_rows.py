@@ -37,7 +37,9 @@ def is_remark(row: Sequence[str], places: Sequence[int]) -> bool:
 def _known(cells: Sequence[str]) -> int:
     """Count the cells that name something that a reader looks for."""
     names = [cell for cell in cells if not is_value(cell) and not _UNIT_OF_WEATHER.fullmatch(cell)]
-    return sum(read_header(name).is_known for name in names)
+    # Beside numbers, a letter or two is a mark, such as T for a trace.
+    shortest = 3 if any(map(is_value, cells)) else 1
+    return sum(read_header(name).is_known for name in names if len(name) >= shortest)
 
 
 def names_columns(row: Sequence[str], places: Sequence[int]) -> bool:
@@ -90,12 +92,17 @@ class Heading:
         units = sum(bool(is_unit(name) or _UNIT_OF_WEATHER.fullmatch(name)) for name in names)
         return complete, min(known, 2), 2 * units <= len(names), not self._is_comment(index)
 
+    def _has_values(self, row: Sequence[str]) -> bool:
+        return any(map(is_value, cells_at(row, self.places))) and not is_remark(row, self.places)
+
     def _is_scale(self) -> bool:
         """Tell whether the first record heads the columns with numbers, as the suctions of a wide table do."""
-        rows = [trimmed(row) for row in self.grid.rows[self.first : self.first + 2]]
-        if len(rows) < 2 or not rows[1]:
+        rows = [trimmed(row) for row in self.grid.rows[self.first : self.first + 4] if self._has_values(row)]
+        if len(rows) < 2:
             return False
-        top, below = (sum(map(carries_unit, cells_at(row, self.places))) for row in rows)
+        if _known(cells_at(rows[0], self.places)):
+            return True
+        top, below = (sum(map(carries_unit, cells_at(row, self.places))) for row in rows[:2])
         if top >= 2 and (not below or rows[1][-1].endswith("%") > rows[0][-1].endswith("%")):
             return True
         corner, label = rows[0][0], rows[1][0]
@@ -108,16 +115,13 @@ class Heading:
         """Return where the data start, and the name of each column with what stands over and under it."""
         if top is None:
             return self.first, []
-        rows, first = self.grid.rows, max(self.first, top + 1)
-        valued = (
-            row for row in range(top + 1, first) if any(map(is_value, cells_at(rows[row], self.places)))
-        )
-        start = next((row for row in valued if not is_remark(rows[row], self.places)), first)
+        rows = self.grid.rows
+        start = next((row for row in range(top + 1, len(rows)) if self._has_values(rows[row])), len(rows) - 1)
         headers = _with_line_above(self.names(top), self.names(top - 1) if top else [])
         for index in range(top + 1, start):
             if not self._is_comment(index) or any(map(is_unit, self.names(index)[:2])):
                 headers = _with_line_below(headers, self.names(index), self.places)
-        if len(headers) == self.width - 1 and [row[0] for row in rows[first : first + 3] if row] == list(
+        if len(headers) == self.width - 1 and [row[0] for row in rows[start : start + 3] if row] == list(
             "123"
         ):
             headers.insert(0, "")  # R names no column of row numbers.

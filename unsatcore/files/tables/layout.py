@@ -35,8 +35,8 @@ class Layout:
     """The text above the header and between the rows."""
 
 
-def find_layout(grid: Grid, header_line: int | None = None) -> Layout:
-    """Take a grid apart. A table whose header's line is given ends where another begins; 0 is no header."""
+def find_layout(grid: Grid, header_line: int | None = None, *, first_only: bool = False) -> Layout:
+    """Take a grid apart. A `header_line` of 0 is no header. With `first_only`, the table ends where another begins."""
     refuse_oversize(len(grid.rows), max(grid.lengths, default=0))
     if header_line and header_line not in grid.lines:
         raise NoTableError(f"no row starts on line {header_line}", "header_row")
@@ -50,7 +50,7 @@ def find_layout(grid: Grid, header_line: int | None = None) -> Layout:
     try:
         columns, lines = body.sift()
     except SecondTableError as second:
-        if not header_line or not grid.lines[start] < second.line:
+        if not first_only or second.line == grid.lines[start]:
             raise
         end = grid.lines.index(second.line)
         layout = find_layout(grid.only(range(end)), header_line)

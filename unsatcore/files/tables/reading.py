@@ -95,7 +95,11 @@ class _Reader:
         agency, line, grid = recognise(grid)
         table, fault = None, None
         try:
-            table = Table(find_layout(grid, line if given is None else given), self.options, origin)
+            table = Table(
+                find_layout(grid, line if given is None else given, first_only=bool(given)),
+                self.options,
+                origin,
+            )
             table = agency.explain(table) if agency else table
         except InputError as error:
             fault = error

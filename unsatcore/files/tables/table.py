@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import accumulate, chain, pairwise
+from itertools import chain, pairwise
 
 import attrs
 import numpy as np
@@ -13,6 +13,7 @@ from unsatcore.base.errors import InputError, unknown
 from unsatcore.files.tables.cells import (
     Readings,
     as_name,
+    carried_on,
     decimal_marks,
     is_missing,
     is_number,
@@ -195,7 +196,7 @@ class Table:
             note := f"each name in {self.label(column)} holds for the rows down to the next"
         ) not in self.notes:
             self.notes.append(note)
-        return list(accumulate(names, lambda above, name: name or above))
+        return carried_on(names)
 
     def values(self, column: int) -> FloatArray:
         """Return a column's numbers, with NaN for missing ones. A cell that is neither is an error."""

@@ -73,7 +73,9 @@ def _on_one_clock(table: Table, seconds: FloatArray) -> FloatArray:
             table.notes.append(
                 f"the time zone changes in {table.label(column)}; dates are given in {zones[0]}"
             )
-            return seconds - 3600.0 * np.array([ZONES[zone] - ZONES[zones[0]] for zone in zones])
+            return seconds - np.array(
+                [3600.0 * (ZONES[zone] - ZONES[zones[0]]) for zone in zones], dtype=np.float64
+            )
     return seconds
 
 
