@@ -27,6 +27,7 @@ from unsatcore.soil.evaluation import as_suctions
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.strength import DEFAULT_STRENGTH, Strength
 from unsatcore.soil.swcc import SWCC
+from unsatcore.soil.wetting import RATIO, wetting_curve, wetting_hcf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -218,6 +219,24 @@ class Soil:
         hcf: HCF = self.need("hcf", "flow")
         curve = self.need("swcc", f"the {hcf.label} HCF") if hcf.uses_curve else self.swcc
         return self.need("ks", "flow") * hcf.relative_conductivity(suction, curve)
+
+    def wetting(self, ratio: float = 2.0) -> Soil:
+        """Return this soil on the wetting branch that `SWCC.wetting` estimates, with k the same at each θ.
+
+        Parameters
+        ----------
+        ratio : float, optional
+            The suction on drying over that on wetting, at one water content.
+
+        Examples
+        --------
+        >>> soil = uc.Soil(swcc=uc.SWCC.create("mualem", alpha=0.05, n=2))
+        >>> round(soil.suction_stress(20), 1), round(soil.wetting().suction_stress(20), 1)
+        (-14.1, -8.9)
+        """
+        drying, ratio = self.need("swcc", "a wetting branch"), RATIO.read(ratio, "ratio")
+        curve = wetting_curve(drying, ratio)
+        return attrs.evolve(self, swcc=curve, hcf=self.hcf and wetting_hcf(self.hcf, drying, curve, ratio))
 
     def suction_stress(self, suction: ArrayLike) -> Numbers:
         """Return the σs in kPa that counts in strength. Below the water table it is the pore pressure.

@@ -218,6 +218,23 @@ class SWCC(Model):
         suction, saturation, log_slope = landmarks.steepest_tangent(self)
         return suction * math.exp((1 - saturation) / log_slope)
 
+    def wetting(self, ratio: float = 2.0) -> SWCC:
+        """Take this for a drying curve, and estimate its wetting branch as the same shape at a lower suction.
+
+        Parameters
+        ----------
+        ratio : float, optional
+            The suction on drying over that on wetting, at one Se. Kool & Parker (1987) suggest 2.
+
+        Examples
+        --------
+        >>> print(uc.SWCC.create("mualem", alpha=0.05, n=1.5).wetting())
+        mualem (alpha = 0.1 1/kPa, n = 1.5)
+        """
+        from unsatcore.soil.wetting import RATIO, wetting_curve
+
+        return wetting_curve(self, RATIO.read(ratio, "ratio"))
+
     def pore_integral(self, suction: ArrayLike, order: float) -> Numbers:
         """Return ∫₀^Se ψ^−order dS over its value at Se = 1: order 1 is Mualem's, and 2 is Burdine's.
 
