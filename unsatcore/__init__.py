@@ -50,7 +50,10 @@ from unsatcore.flow.conditions import (
     Initial,
     Profile,
     Top,
+    WaterContent,
+    WaterTableDepth,
 )
+from unsatcore.flow.hillside import Hillside
 from unsatcore.flow.reading import ConditionReader
 from unsatcore.flow.result import FlowResult
 from unsatcore.flow.roots import Roots
@@ -118,6 +121,7 @@ __all__ = [
     "Flux",
     "FreeDrainage",
     "Head",
+    "Hillside",
     "Hydrostatic",
     "Initial",
     "InputError",
@@ -161,6 +165,8 @@ __all__ = [
     "Thresholds",
     "Top",
     "UnsatError",
+    "WaterContent",
+    "WaterTableDepth",
     "Weather",
     "WeighedWater",
     "Zone",

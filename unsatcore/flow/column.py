@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -73,6 +74,9 @@ class Column:
         interpolation on its own grid.
     unit_weight_of_water : float or str
         In kN/m³.
+    angle : float or str
+        In degrees. It makes this a column in an infinite slope, whose water seeps parallel to the ground too.
+        Thicknesses and depths stay vertical, and fluxes are per plan area.
 
     Examples
     --------
@@ -84,6 +88,7 @@ class Column:
     layers: tuple[Layer, ...] = attrs.field(converter=_layers)
     report_depths: tuple[float, ...] = attrs.field(default=(), converter=as_depths, kw_only=True)
     unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
+    angle: float = parameter(unit="deg", at_least=0, at_most=89, default=0.0, description="angle of the ground")
 
     def __attrs_post_init__(self) -> None:
         self.depths_inside(self.report_depths)
@@ -97,6 +102,11 @@ class Column:
     def thickness(self) -> float:
         """The length of the whole column in m."""
         return float(self.boundaries[-1])
+
+    @property
+    def cos_squared(self) -> float:
+        """cos²β. Below a water table parallel to the ground, pressure is γw times this times the depth."""
+        return math.cos(math.radians(self.angle)) ** 2
 
     def depths_inside(self, depths: ArrayLike) -> FloatArray:
         """Return depths as an array, refusing any that lie outside the column by more than rounding.
@@ -168,4 +178,5 @@ class Column:
         rows = [
             (layer.soil.name or "unnamed soil", value_label(layer.thickness, "m")) for layer in self.layers
         ]
+        rows += [("angle", value_label(self.angle, "deg"))] if self.angle else []
         return html_table("Column, from the top down", rows)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TypeAlias
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import as_depths, as_finite
@@ -110,9 +111,58 @@ class Profile:
             raise InputError(f"must have one value for each of the {len(self.depths)} depths", "head")
 
 
+@attrs.frozen
+class WaterTableDepth:
+    """A start at rest about a water table. In a tilted column, its water seeps parallel to the ground.
+
+    Parameters
+    ----------
+    water_table_depth : float or str
+        In m below the ground, measured vertically. It may lie below the column.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)], angle=45)
+    >>> uc.initial_suction(column, [0, 2], uc.WaterTableDepth(1.6), uc.Flux(0)).round(2).tolist()
+    [7.85, -1.96]
+    """
+
+    water_table_depth: float = parameter(unit="m", at_least=0, at_most=1e5)
+
+
+def _contents(water_content: ArrayLike) -> tuple[float, ...]:
+    contents = np.atleast_1d(as_finite(water_content, "water_content"))
+    if contents.ndim != 1 or not contents.size or contents.min() <= 0 or contents.max() > 1:
+        raise InputError(
+            f'must be a volume fraction such as 0.25 or "25 %", or a list of them, got {water_content!r}',
+            "water_content",
+        )
+    return tuple(contents.tolist())
+
+
+@attrs.frozen
+class WaterContent:
+    """A start from a volumetric water content that is uniform in each layer.
+
+    Parameters
+    ----------
+    water_content : float, or list of float
+        θ in m³/m³: one for the whole column, or one for each layer from the top down.
+
+    Examples
+    --------
+    >>> loam = uc.preset("loam").soil()
+    >>> suction = uc.initial_suction(uc.Column([(loam, 2)]), [1], uc.WaterContent(0.25), uc.FreeDrainage())
+    >>> loam.water_content(suction).round(3).tolist()
+    [0.25]
+    """
+
+    water_content: tuple[float, ...] = attrs.field(converter=_contents)
+
+
 Top: TypeAlias = Head | Flux | Sky | Weather
 Bottom: TypeAlias = Head | Flux | FreeDrainage
-Initial: TypeAlias = Hydrostatic | Head | Flux | Profile
+Initial: TypeAlias = Hydrostatic | Head | Flux | Profile | WaterTableDepth | WaterContent
 
 WATER_TABLE = Head(0.0)
 """The default bottom."""

@@ -43,10 +43,10 @@ def draw_suction_history(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes"
 
 
 def draw_balance(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes":
-    """Draw the summed water that has entered, run off, evaporated and drained."""
+    """Draw the summed water that has entered, run off, evaporated, drained and transpired."""
     ax = axes_or_new(ax)
     when = time_axis(ax, np.append(0, flow.times), flow.start, float(flow.times[-1]))
-    for name in ("infiltration", "runoff", "evaporation", "drainage"):
-        ax.plot(when, np.append(0, getattr(flow, name)) * 1e3, label=name)
+    for name, total in flow.totals.items():
+        ax.plot(when, np.append(0, total) * 1e3, label=name)
     ax.set_ylabel("Water since the start (mm)")
     return ax

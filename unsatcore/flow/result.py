@@ -1,5 +1,7 @@
 """What a flow solver returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
@@ -33,11 +35,36 @@ _TOTALS: Any = attrs.Converter(_one_for_each_time, takes_self=True, takes_field=
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
 class FlowResult:
-    """Suction in kPa at each time (first axis) and depth (second axis) of a column.
+    """The suction in a column through time, and the water that has crossed its boundaries.
 
-    `infiltration`, `runoff`, `evaporation` and `drainage` are metres of water, summed from time 0; drainage is
-    negative where water has risen from below. `balance_error` is the water unaccounted for, as a share of that
-    which crossed the boundaries. `start` is the date of time 0, if it is known.
+    Parameters
+    ----------
+    column : Column
+        The layers.
+    times : array
+        In s. A steady result has the one time 0.
+    depths : array
+        In m below the surface.
+    suction : array
+        In kPa, at each time (first axis) and depth (second axis).
+    infiltration, runoff, evaporation, drainage, transpiration : array
+        Metres of water, summed from time 0. Drainage is negative where water has risen from below, and
+        transpiration is what roots have taken.
+    balance_error : float
+        The water unaccounted for, as a share of that which crossed the boundaries.
+    start : datetime, optional
+        The date of time 0.
+    details : mapping
+        Whatever else the solver has to say, as JSON can hold it. A steady one gives "flux", in m/s.
+    warnings : sequence of str
+        What a user should know.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)])
+    >>> flow = uc.FlowSolver.create("steady").solve(column, top=uc.Flux(0))
+    >>> flow.at_depths([0.5, 1]).suction.round(1).tolist()
+    [[14.7, 9.8]]
     """
 
     column: Column
@@ -48,6 +75,7 @@ class FlowResult:
     runoff: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
     evaporation: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
     drainage: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
+    transpiration: FloatArray = attrs.field(default=0.0, converter=_TOTALS)  # type: ignore[misc]
     balance_error: float = 0.0
     start: datetime | None = None
     details: Mapping[str, Any] = attrs.Factory(dict)
@@ -59,7 +87,7 @@ class FlowResult:
             raise InputError(
                 f"must have the shape (times, depths) = {shape}, got {self.suction.shape}", "suction"
             )
-        for name in ("suction", *WATER_TOTALS, "balance_error"):
+        for name in ("suction", *WATER_TOTALS, "transpiration", "balance_error"):
             if not np.isfinite(getattr(self, name)).all():
                 raise ConvergenceError(f"the flow solver gave a {name} that is not a finite number")
 
@@ -77,6 +105,12 @@ class FlowResult:
         return self.column.by_layer(Soil.suction_stress, self.depths, self.suction)
 
     @property
+    def totals(self) -> dict[str, FloatArray]:
+        """The summed water in m, by name. Transpiration is among them only if there was any."""
+        names = (*WATER_TOTALS, "transpiration") if self.transpiration.any() else WATER_TOTALS
+        return {name: getattr(self, name) for name in names}
+
+    @property
     def steady_flux(self) -> float | None:
         """The flux of a steady result in m/s, positive upward, which every steady solver puts in its details."""
         return None if self.times[-1] > 0 else self.details.get("flux")
@@ -84,7 +118,7 @@ class FlowResult:
     def summary(self) -> list[tuple[str, str]]:
         """Return the water balance, or the steady flux, as names and values with their units."""
         if self.times[-1] > 0:
-            rows = [(name.capitalize(), f"{getattr(self, name)[-1] * 1e3:z.1f} mm") for name in WATER_TOTALS]
+            rows = [(name.capitalize(), f"{total[-1] * 1e3:z.1f} mm") for name, total in self.totals.items()]
             return [*rows, ("Balance error", f"{self.balance_error:.1e} of the water that crossed")]
         top = int(self.depths.argmin())
         suction = value_label(float(self.suction[0, top]), "kPa")
@@ -92,11 +126,21 @@ class FlowResult:
         flux = self.steady_flux
         return rows if flux is None else [*rows, ("Flux, positive upward", value_label(flux, "m/s"))]
 
-    def at_depths(self, depths: ArrayLike) -> "FlowResult":
-        """Return this result at other depths, interpolated linearly."""
+    def at_depths(self, depths: ArrayLike) -> FlowResult:
+        """Return this result at other depths, interpolated linearly.
+
+        Parameters
+        ----------
+        depths : float or array
+            In m below the surface.
+        """
         wanted = self.column.depths_inside(depths).ravel()
         order = np.argsort(self.depths)
-        suction = [np.interp(wanted, self.depths[order], row[order]) for row in self.suction]
+        position = np.interp(wanted, self.depths[order], np.arange(order.size))
+        above, below = order[np.floor(position).astype(int)], order[np.ceil(position).astype(int)]
+        suction = self.suction[:, below] - self.suction[:, above]
+        suction *= position % 1
+        suction += self.suction[:, above]
         return attrs.evolve(self, depths=wanted, suction=suction)
 
     def to_dict(self) -> dict[str, Any]:
@@ -108,6 +152,7 @@ class FlowResult:
             "water_content",
             "suction_stress",
             *WATER_TOTALS,
+            "transpiration",
             "balance_error",
         )
         start = self.start.isoformat() if self.start else None
@@ -117,16 +162,38 @@ class FlowResult:
             "details": plain(self.details),
         }
 
-    def plot(self, ax: "Axes | None" = None, *, quantity: str = "suction", **style: Any) -> "Axes":
-        """Draw "suction", "suction_stress" or "water_content" against depth, at up to eight of the times."""
+    def plot(self, ax: Axes | None = None, *, quantity: str = "suction", **style: Any) -> Axes:
+        """Draw one quantity against depth, at up to eight of the times.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; a new figure by default.
+        quantity : {"suction", "suction_stress", "water_content"}
+            What to draw.
+        **style
+            Passed to matplotlib's `plot`.
+        """
         return profile_plots.draw_profiles(self, ax, quantity=quantity, **style)
 
-    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
-        """Shade suction against time and depth."""
+    def plot_history(self, ax: Axes | None = None) -> Axes:
+        """Shade suction against time and depth.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; a new figure by default.
+        """
         return history_plots.draw_suction_history(self, ax)
 
-    def plot_balance(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the water that has crossed each boundary against time."""
+    def plot_balance(self, ax: Axes | None = None) -> Axes:
+        """Draw the water that has crossed each boundary against time.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; a new figure by default.
+        """
         return history_plots.draw_balance(self, ax)
 
     def __repr__(self) -> str:
@@ -136,5 +203,5 @@ class FlowResult:
         rows = [("size", f"{self.times.size} times, {self.depths.size} depths")]
         rows.append(("suction", f"{self.suction.min():.4g} to {self.suction.max():.4g} kPa"))
         if self.times[-1] > 0:
-            rows += [(name, f"{getattr(self, name)[-1] * 1e3:.1f} mm") for name in WATER_TOTALS]
+            rows += [(name, f"{total[-1] * 1e3:.1f} mm") for name, total in self.totals.items()]
         return html_table("Flow", rows + [("warning", text) for text in self.warnings])

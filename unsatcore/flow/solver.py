@@ -17,13 +17,15 @@ from unsatcore.base.parameters import ParameterSpec
 from unsatcore.base.progress import report_progress
 from unsatcore.base.tables import required
 from unsatcore.flow.column import Column
-from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Flux, Initial, Top
+from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Flux, Head, Hydrostatic, Initial, Profile, Top
+from unsatcore.flow.guards import GUARDS
 from unsatcore.flow.reading import TOP_EXAMPLE, ConditionReader
 from unsatcore.flow.result import WATER_TOTALS, FlowResult
+from unsatcore.flow.roots import Roots
 from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.flow.verticals import ColumnWater, Verticals, column_at, floor_line, place_columns
 from unsatcore.flow.weather import Sky, Weather
-from unsatcore.section.declaration import SectionModel, refusing_first
+from unsatcore.section.declaration import SectionModel
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.soil import Soil
@@ -48,7 +50,8 @@ class FlowSolver(SectionModel):
     tops: ClassVar[tuple[type, ...]] = get_args(Top)
     """The kinds of top that `check` lets through; likewise `bottoms` and `initials`."""
     bottoms: ClassVar[tuple[type, ...]] = get_args(Bottom)
-    initials: ClassVar[tuple[type, ...]] = get_args(Initial)
+    initials: ClassVar[tuple[type, ...]] = (Hydrostatic, Head, Flux, Profile)
+    """In a column, a solver is given a `WaterTableDepth` or a `WaterContent` as a `Profile` or a `Head`."""
     is_steady: ClassVar[bool | None] = None
     """True if the result has the one time 0 and `details["flux"]`; False if `times` must be given."""
     soil_properties: ClassVar[tuple[str, ...]] = ("swcc", "hcf", "ks", "theta_s", "theta_r")
@@ -64,12 +67,15 @@ class FlowSolver(SectionModel):
     )
     """Likewise, the fields of a slope that its flow depends on."""
     condition_keys: ClassVar[tuple[str, ...]] = ("top", "bottom", "initial", "times", "until", "depths")
-    """The keys of a case's [flow] that `read_conditions` reads, for a column or a slope."""
+    """The keys of a case's [flow] that `read_conditions` reads, for a column or a slope.
+
+    A solver that adds "roots" is given a `Roots` as the keyword `roots`, where the case has them.
+    """
     slope_keys: ClassVar[tuple[str, ...]] = ("coupling", "columns")
     """Further keys that only a slope can have. They are passed to `solve_slope`, and never to `solve`."""
 
     _does_the_work = ("solve", "solve_slope")
-    _guards: ClassVar = dict.fromkeys(("check", "solve", "check_slope", "solve_slope"), refusing_first)
+    _guards: ClassVar = GUARDS
 
     @abstractmethod
     def solve(
@@ -108,6 +114,10 @@ class FlowSolver(SectionModel):
             if key in self.condition_keys:
                 with reader.under(key):
                     read[key] = convert(table[key]) if key in table else default
+        if "roots" in self.condition_keys and "roots" in table:
+            with reader.under("roots"):
+                read["roots"] = reader.build(Roots, table["roots"])
+            read["roots"].check_top(read.get("top"))
         if "depths" in self.condition_keys:
             with reader.under("depths"):
                 depths = reader.lengths(table.get("depths", ()))

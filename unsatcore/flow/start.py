@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.flow.column import Column
-from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Initial, Profile
+from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Initial, Profile, WaterContent, WaterTableDepth
 from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
+from unsatcore.soil.soil import Soil
 
 OVEN_DRY = 1e6
 """The greatest suction in kPa that a soil can hold."""
+# The distance in m over which the head of one layer gives way to that of the next.
+_CONTACT = 1e-8
 
 
 def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> list[SteadyProfile]:
@@ -31,7 +34,7 @@ def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> l
     """
     profiles, suction = [], bottom_suction
     for layer in reversed(column.layers):
-        profiles.append(steady_profile(layer.soil, flux, suction, column.unit_weight_of_water))
+        profiles.append(steady_profile(layer.soil, flux, suction, column.unit_weight_of_water * column.cos_squared))
         suction = profiles[-1].suction(layer.thickness)
         if math.isinf(suction):
             break
@@ -87,6 +90,43 @@ def draining_suction(column: Column, flux: float) -> float:
     return suction
 
 
+def _suction_holding(soil: Soil, content: float) -> float:
+    curve, driest, wettest = (soil.need(key, "a start from water content") for key in ("swcc", "theta_r", "theta_s"))
+    suction = math.inf
+    if driest < content <= wettest:
+        suction = curve.suction((content - driest) / (wettest - driest))
+    # A curve may jump at saturation, and then no suction gives the contents that it skips.
+    if suction > OVEN_DRY or abs(soil.water_content(suction) - content) > 1e-6:
+        raise InputError(
+            f"no suction gives {content:g} in {soil.name or 'the soil'}, which holds between "
+            f"{soil.water_content(OVEN_DRY):.4g} oven-dry and {soil.water_content(1e-9):.4g} all but saturated",
+            "initial.water_content",
+        )
+    return float(suction)
+
+
+def as_heads(initial: WaterTableDepth | WaterContent, column: Column) -> Head | Profile:
+    """Return a start as the pressure heads that it means in this column."""
+    if isinstance(initial, WaterTableDepth):
+        ends = column.boundaries[[0, -1]]
+        return Profile(ends, (ends - initial.water_table_depth) * column.cos_squared)
+    contents, count = initial.water_content, len(column.layers)
+    if len(contents) not in (1, count):
+        raise InputError(
+            f"must be one value, or one for each of the column's {count} layers, got {len(contents)}",
+            "initial.water_content",
+        )
+    heads = [
+        -_suction_holding(layer.soil, content) / column.unit_weight_of_water
+        for layer, content in zip(column.layers, np.broadcast_to(contents, count).tolist(), strict=True)
+    ]
+    if len(set(heads)) == 1:
+        return Head(heads[0])
+    depths = np.repeat(column.boundaries, 2)[1:-1]
+    depths[2::2] += _CONTACT
+    return Profile(depths, np.repeat(heads, 2))
+
+
 def initial_suction(column: Column, depths: ArrayLike, initial: Initial, bottom: Bottom) -> FloatArray:
     """Return the suction in kPa at time 0.
 
@@ -102,6 +142,8 @@ def initial_suction(column: Column, depths: ArrayLike, initial: Initial, bottom:
         What holds at the bottom, on which a hydrostatic or a steady start stands.
     """
     at, weight = column.depths_inside(depths), column.unit_weight_of_water
+    if isinstance(initial, WaterTableDepth | WaterContent):
+        initial = as_heads(initial, column)
     if isinstance(initial, Head):
         return np.full(at.shape, -weight * initial.head)
     if isinstance(initial, Profile):
