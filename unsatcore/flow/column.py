@@ -88,7 +88,9 @@ class Column:
     layers: tuple[Layer, ...] = attrs.field(converter=_layers)
     report_depths: tuple[float, ...] = attrs.field(default=(), converter=as_depths, kw_only=True)
     unit_weight_of_water: float = parameter(unit="kN/m^3", above=0, at_most=100, default=UNIT_WEIGHT_OF_WATER)
-    angle: float = parameter(unit="deg", at_least=0, at_most=89, default=0.0, description="angle of the ground")
+    angle: float = parameter(
+        unit="deg", at_least=0, at_most=89, default=0.0, description="angle of the ground"
+    )
 
     def __attrs_post_init__(self) -> None:
         self.depths_inside(self.report_depths)

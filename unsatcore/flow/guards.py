@@ -40,7 +40,9 @@ def _on_a_vertical(method: Method) -> Method:
             *(_as_solver_sees(solver, value, column) for value in arguments),
             **{key: _as_solver_sees(solver, value, column) for key, value in keywords.items()},
         )
-        return tilt.tilted_result(result, column) if column.angle and isinstance(result, FlowResult) else result
+        return (
+            tilt.tilted_result(result, column) if column.angle and isinstance(result, FlowResult) else result
+        )
 
     return refusing_first(guarded)
 

@@ -34,7 +34,7 @@ class Hillside(Slope):
     ----------
     column : Column
         The layers and the angle. No slip surface goes below it.
-    ground, layers, base, water_table, ru, kh, kv, max_suction, loads, crack, zones, line_loads, supports
+    ground, layers, base, water_table, ru, kh, max_suction, loads, crack, zones, line_loads
         As for a `Slope`, in m, kPa and kN/m.
     phreatic_correction, unit_weight_of_water
         As for a `Slope`, in kN/m³.
@@ -72,7 +72,9 @@ class Hillside(Slope):
             The most suction that counts in strength, in kPa.
         """
         if not column.angle >= _LEAST_ANGLE:
-            raise InputError(f"must be at least {_LEAST_ANGLE}° for a hillside, got {column.angle:g}", "angle")
+            raise InputError(
+                f"must be at least {_LEAST_ANGLE}° for a hillside, got {column.angle:g}", "angle"
+            )
         angle, length = math.radians(column.angle), 5 * column.thickness
         ground = np.array([[0, 0], [length * math.cos(angle), length * math.sin(angle)]])
         layers = [

@@ -17,7 +17,17 @@ from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError, under_key, unknown
 from unsatcore.base.lengths import in_metres
 from unsatcore.base.parameters import ParameterSpec, fields_of, refuse_unknown_keys
-from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Hydrostatic, Profile, Top, WaterContent, WaterTableDepth
+from unsatcore.flow.conditions import (
+    Bottom,
+    Flux,
+    FreeDrainage,
+    Head,
+    Hydrostatic,
+    Profile,
+    Top,
+    WaterContent,
+    WaterTableDepth,
+)
 from unsatcore.flow.weather import Sky, Weather
 
 T = TypeVar("T")
@@ -95,7 +105,9 @@ class ConditionReader:
         others : sequence of attrs classes
             Further kinds of start that the solver knows.
         """
-        return self.condition(value, {"hydrostatic": Hydrostatic}, [Head, Flux, Profile, *others, WaterTableDepth, WaterContent])
+        return self.condition(
+            value, {"hydrostatic": Hydrostatic}, [Head, Flux, Profile, *others, WaterTableDepth, WaterContent]
+        )
 
     def condition(self, value: object, words: Mapping[str, Callable[[], Any]], kinds: Sequence[type]) -> Any:
         """Build a condition from its word, or as the first kind that has all the keys of its table.

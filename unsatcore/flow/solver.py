@@ -17,7 +17,17 @@ from unsatcore.base.parameters import ParameterSpec
 from unsatcore.base.progress import report_progress
 from unsatcore.base.tables import required
 from unsatcore.flow.column import Column
-from unsatcore.flow.conditions import AT_REST, WATER_TABLE, Bottom, Flux, Head, Hydrostatic, Initial, Profile, Top
+from unsatcore.flow.conditions import (
+    AT_REST,
+    WATER_TABLE,
+    Bottom,
+    Flux,
+    Head,
+    Hydrostatic,
+    Initial,
+    Profile,
+    Top,
+)
 from unsatcore.flow.guards import GUARDS
 from unsatcore.flow.reading import TOP_EXAMPLE, ConditionReader
 from unsatcore.flow.result import WATER_TOTALS, FlowResult

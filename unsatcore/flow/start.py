@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.flow.column import Column
-from unsatcore.flow.conditions import Bottom, Flux, FreeDrainage, Head, Initial, Profile, WaterContent, WaterTableDepth
+from unsatcore.flow.conditions import (
+    Bottom,
+    Flux,
+    FreeDrainage,
+    Head,
+    Initial,
+    Profile,
+    WaterContent,
+    WaterTableDepth,
+)
 from unsatcore.flow.steady_profile import SteadyProfile, steady_profile
 from unsatcore.soil.soil import Soil
 
@@ -34,7 +43,9 @@ def steady_layers(column: Column, flux: float, bottom_suction: float = 0.0) -> l
     """
     profiles, suction = [], bottom_suction
     for layer in reversed(column.layers):
-        profiles.append(steady_profile(layer.soil, flux, suction, column.unit_weight_of_water * column.cos_squared))
+        profiles.append(
+            steady_profile(layer.soil, flux, suction, column.unit_weight_of_water * column.cos_squared)
+        )
         suction = profiles[-1].suction(layer.thickness)
         if math.isinf(suction):
             break
@@ -91,7 +102,9 @@ def draining_suction(column: Column, flux: float) -> float:
 
 
 def _suction_holding(soil: Soil, content: float) -> float:
-    curve, driest, wettest = (soil.need(key, "a start from water content") for key in ("swcc", "theta_r", "theta_s"))
+    curve, driest, wettest = (
+        soil.need(key, "a start from water content") for key in ("swcc", "theta_r", "theta_s")
+    )
     suction = math.inf
     if driest < content <= wettest:
         suction = curve.suction((content - driest) / (wettest - driest))

@@ -77,7 +77,9 @@ def _with_scaled_parameters(model: Curve, factor: float) -> Curve:
     return attrs.evolve(model, **changes) if changes else model  # type: ignore[misc]
 
 
-def _rescaled(model: Curve, factor: float, values: Callable[[Any, FloatArray], Any], wanted: Any) -> Curve | None:
+def _rescaled(
+    model: Curve, factor: float, values: Callable[[Any, FloatArray], Any], wanted: Any
+) -> Curve | None:
     """Return the same kind of model with other parameters, if it gives the values wanted at the rescaled suctions.
 
     That keeps its closed forms, and serves a solver that reads the parameters of the one model that it knows.
@@ -106,14 +108,15 @@ def _rescaled_curves(curves: tuple[SWCC | None, HCF | None], factor: float) -> t
 
 def _rescaled_soil(soil: Soil, factor: float) -> Soil:
     swcc, hcf = _rescaled_curves((soil.swcc, soil.hcf), factor)
-    storage = soil.specific_storage and soil.specific_storage / factor
-    return attrs.evolve(soil, swcc=swcc, hcf=hcf, specific_storage=storage)
+    return attrs.evolve(soil, swcc=swcc, hcf=hcf, specific_storage=soil.specific_storage / factor)
 
 
 def vertical_column(column: Column) -> Column:
     """Return the vertical column in which water flows as it does in this tilted one."""
-    if any(layer.soil.anisotropy not in (None, 1) for layer in column.layers):
-        raise InputError("a tilted column cannot take anisotropy, which turns its seepage away from the ground")
+    if any(layer.soil.anisotropy != 1 for layer in column.layers):
+        raise InputError(
+            "a tilted column cannot take anisotropy, which turns its seepage away from the ground"
+        )
     soils = {layer.soil: _rescaled_soil(layer.soil, 1 / column.cos_squared) for layer in column.layers}
     layers = [Layer(soils[layer.soil], layer.thickness) for layer in column.layers]
     return attrs.evolve(column, layers=layers, angle=0.0)
