@@ -34,6 +34,18 @@ class Tables:
         interval = np.clip(np.searchsorted(self.heads, heads, side="right") - 1, 0, self.heads.size - 2)
         return interval, (heads - self.heads[interval]) / (self.heads[interval + 1] - self.heads[interval])
 
+    def with_nodes_at(self, extra: FloatArray) -> "Tables":
+        """Return the same functions with nodes at these heads too, where something else has a corner."""
+        heads = np.union1d(self.heads, extra[(extra > self.heads[0]) & (extra < 0)])
+        values = np.empty((len(self.values), heads.size, 3))
+        for old, new in zip(self.values, values, strict=True):
+            new[:, 0], new[:, 1] = (np.interp(heads, self.heads, old[:, column]) for column in (0, 1))
+            new[:, 2] = _potential(heads, new[:, 1])
+        marks = (
+            np.searchsorted(heads, self.heads[nodes]) for nodes in (self.drainage_onsets, self.air_entries)
+        )
+        return Tables(heads, values, *marks)
+
     def stored(self, soil: int, heads: FloatArray) -> FloatArray:
         """Return θ − θr."""
         return np.asarray(np.interp(heads, self.heads, self.values[soil, :, 0]))
@@ -75,6 +87,10 @@ def _refined(soils: Sequence[uc.Soil], water_weight: float) -> tuple[FloatArray,
     raise uc.ConvergenceError("a soil's curves are too rough to be tabulated for transient flow")
 
 
+def _potential(heads: FloatArray, conductivity: FloatArray) -> FloatArray:
+    return np.append(0, np.cumsum(np.diff(heads) * (conductivity[1:] + conductivity[:-1]) / 2))
+
+
 def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
     suction, sampled = _refined(soils, water_weight)
     rising = np.argwhere(np.diff(sampled) > 1e-9 + 1e-6 * sampled[:, 1:])
@@ -96,9 +112,7 @@ def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
             soil.need("theta_s", "transient flow") - soil.need("theta_r", "transient flow")
         ) * relative[2 * index]
         conductivity = values[index, :, 1] = soil.need("ks", "flow") * relative[2 * index + 1]
-        values[index, :, 2] = np.append(
-            0, np.cumsum(np.diff(heads) * (conductivity[1:] + conductivity[:-1]) / 2)
-        )
+        values[index, :, 2] = _potential(heads, conductivity)
     drained = (relative[::2] <= 0.999) | (relative[1::2] <= 0.9)
     unsaturated = (relative[::2] < 1) | (relative[1::2] < 1)
     return Tables(heads, values, np.maximum(drained.sum(axis=1) - 1, 0), unsaturated.sum(axis=1))

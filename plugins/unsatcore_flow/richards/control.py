@@ -32,7 +32,7 @@ class Estimate:
 def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Estimate]:
     """Return the first solution whose estimated error is within the tolerance, or the finest that is allowed."""
     column, fineness, ratio = problem.column, _COARSEST, 2.0
-    boundary_zones = np.full(column.boundaries.size, column.thickness / 16)
+    boundary_zones = np.full(problem.boundaries.size, column.thickness / 16)
     boundary_zones[0] = min(0.01, column.thickness / 30)
     solution = _solve(problem, fineness, Activity(boundary_zones), 1e-4)
     limits = np.full(boundary_zones.size, np.inf)
@@ -51,7 +51,7 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
         ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 2.0, 2.5))
         # An error that halving will not cure mostly lies in a thin zone at a boundary.
         limits = np.minimum(limits, activity.boundary_zones) if estimate.error > 3 * tolerance else limits
-        nearest = np.abs(column.boundaries - estimate.depth).argmin()
+        nearest = np.abs(problem.boundaries - estimate.depth).argmin()
         limits[nearest] /= 4 if fineness > 0.01 else 1
 
 
@@ -62,7 +62,7 @@ def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: f
     """
 
     def attempt(share: float, first_share: float) -> Solution:
-        depths = lay_nodes(problem.column, share * fineness, activity)
+        depths = lay_nodes(problem.boundaries, problem.column.report_depths, share * fineness, activity)
         return problem.solve(depths, _step_tolerance(fineness), water_scale, first_share)
 
     for settings in ((1.0, 1e-6), (0.95, 1e-4)):
@@ -89,7 +89,7 @@ def _thinned(problem: Problem) -> np.ndarray:
 
 def _is_showery(problem: Problem, solution: Solution) -> bool:
     """Tell whether totals hang on a surface that wets and dries again and again, which no output need show."""
-    _, runoff, evaporation, _ = solution.totals[-1]
+    _, runoff, evaporation, _, _ = solution.totals[-1]
     return bool(len(problem.periods) > 2 and runoff + evaporation > 0.01 * solution.crossed[-1])
 
 

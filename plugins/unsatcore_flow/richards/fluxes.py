@@ -21,6 +21,7 @@ from unsatcore_flow.richards.layout import (
     FLUX_ROUNDING,
     GRAVITY_SHARE,
     HEAD,
+    HEAD_SLOPE,
     INTERVAL,
     LAST_LOOKUP,
     SHARE,
@@ -111,7 +112,7 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
             stored, stored_slope, k, k_slope, potential = _soil_state(
                 values, indices[SOIL, i + 1], interval, share, width
             )
-        nodes[HEAD, i] = head
+        nodes[HEAD, i], nodes[HEAD_SLOPE, i] = head, width
         nodes[WATER, i] = water + 0.5 * below * stored
         nodes[WATER_SLOPE, i] = water_slope + 0.5 * below * stored_slope
         up_head, up_width, up_k, up_k_slope, up_potential = head, width, k, k_slope, potential

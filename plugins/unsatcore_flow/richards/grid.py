@@ -1,11 +1,11 @@
 """Choose the nodes of a column."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import attrs
 import numpy as np
 
-import unsatcore as uc
 from unsatcore import FloatArray
 
 # Neighbouring cells differ in width by at most about this share, where a grid is refined locally.
@@ -25,21 +25,23 @@ class Activity:
     fronts: FloatArray = attrs.Factory(lambda: np.empty(0))
 
 
-def lay_nodes(column: uc.Column, fineness: float, activity: Activity) -> FloatArray:
+def lay_nodes(
+    boundaries: FloatArray, report_depths: Sequence[float], fineness: float, activity: Activity
+) -> FloatArray:
     """Return depths whose spacing is `fineness` times the distance from the surface, or less where it matters.
 
     That makes the position of a front equally certain, as a share of its depth, wherever it is.
     """
-    length, boundary_zones = column.thickness, activity.boundary_zones
+    length, boundary_zones = boundaries[-1], activity.boundary_zones
     near = np.geomspace(boundary_zones.min() / 5, length, 50)
-    samples = column.boundaries[:, None] + np.concatenate([-near, [0], near])
+    samples = boundaries[:, None] + np.concatenate([-near, [0], near])
     around_fronts = activity.fronts[:, None] * np.array([0.93, 1, 1.07])
     depths = np.unique(
         np.clip(
             np.concatenate([samples.ravel(), around_fronts.ravel(), np.linspace(0, length, 100)]), 0, length
         )
     )
-    to_boundary = (np.abs(depths[:, None] - column.boundaries[1:]) + boundary_zones[1:]).min(axis=1)
+    to_boundary = (np.abs(depths[:, None] - boundaries[1:]) + boundary_zones[1:]).min(axis=1)
     widths = fineness * np.minimum(np.minimum(depths + boundary_zones[0], 2 * to_boundary), length / 3)
     widths[(depths > activity.still[0]) & (depths < activity.still[1])] = length / 16
     if activity.fronts.size:
@@ -50,14 +52,16 @@ def lay_nodes(column: uc.Column, fineness: float, activity: Activity) -> FloatAr
         np.minimum.accumulate(widths - growth) + growth,
         np.minimum.accumulate((widths + growth)[::-1])[::-1] - growth,
     )
-    return _spread(column, depths, widths)
+    return _spread(boundaries, report_depths, depths, widths)
 
 
-def _spread(column: uc.Column, depths: FloatArray, widths: FloatArray) -> FloatArray:
+def _spread(
+    boundaries: FloatArray, report_depths: Sequence[float], depths: FloatArray, widths: FloatArray
+) -> FloatArray:
     """Place nodes at the wanted spacing, with one on each layer boundary and report depth."""
     cells = np.append(0, np.cumsum(np.diff(depths) * (1 / widths[1:] + 1 / widths[:-1]) / 2))
-    fixed = column.boundaries.tolist()
-    for depth in sorted(column.report_depths):
+    fixed = boundaries.tolist()
+    for depth in sorted(report_depths):
         # One that would make a sliver is left to interpolation, which is as good so near a node.
         if np.abs(np.subtract(fixed, depth)).min() > 0.5 * np.interp(depth, depths, widths):
             fixed.append(depth)
@@ -68,4 +72,4 @@ def _spread(column: uc.Column, depths: FloatArray, widths: FloatArray) -> FloatA
             [start],
             np.interp(np.linspace(first, last, int(np.ceil(last - first)) + 1)[1:-1], cells, depths),
         ]
-    return np.concatenate([*pieces, [column.thickness]])
+    return np.concatenate([*pieces, [boundaries[-1]]])

@@ -18,6 +18,7 @@ from unsatcore_flow.richards.layout import (
     PERIOD,
     PONDED,
     POTENTIAL_EVAPORATION,
+    POTENTIAL_TRANSPIRATION,
     RAIN,
     RECENT_FAILURES,
     STEPS,
@@ -59,8 +60,8 @@ def advance(
 ) -> bool:
     """Go on for so many attempts at a step, or to the last time. Return False if no step can be taken.
 
-    Each row of `periods` has an end, a rain and an evaporation rate. Each row of `output` receives the
-    heads, then the five totals, then the water held.
+    Each row of `periods` has an end, and rates of rain, potential evaporation and potential transpiration.
+    Each row of `output` receives the heads, then the six totals, then the water held.
     """
     count = nodes.shape[1] - 1
     evaluate(heads, values, nodes, indices)
@@ -69,6 +70,7 @@ def advance(
         if row == times.size:
             break
         _begin_period(nodes, run, periods[period, 1], periods[period, 2])
+        run[POTENTIAL_TRANSPIRATION] = periods[period, 3]
         # A change of weather that only rounding parts from an output time is taken to fall on it.
         same = abs(periods[period, 0] - times[row]) <= 1e-12 * times[row]
         end = times[row] if same else min(periods[period, 0], times[row])
@@ -111,7 +113,7 @@ def advance(
             for i in range(count):
                 output[row, i] = nodes[HEAD, i]
                 output[row, -1] += nodes[WATER, i] - nodes[INITIAL_WATER, i]
-            for i in range(5):
+            for i in range(6):
                 output[row, count + i] = run[INFILTRATION + i]
             run[NEXT_OUTPUT] += 1
     return True

@@ -1,4 +1,4 @@
-"""Solve one implicit stage: water − span × (inflow − outflow) = target, at every node."""
+"""Solve one implicit stage: water − span × (inflow − outflow − uptake) = target, at every node."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from unsatcore_flow.richards.layout import (
     BOTTOM_FLUX,
     BOTTOM_MODE,
     DRAINAGE_ONSET,
+    DRY_STRESS_HEAD,
     FAILURES,
     FIXED_FLUX,
     FIXED_HEAD,
@@ -25,7 +26,9 @@ from unsatcore_flow.richards.layout import (
     LIMITING_HEAD,
     PONDED,
     POTENTIAL_EVAPORATION,
+    POTENTIAL_TRANSPIRATION,
     RAIN,
+    ROOT_SHARE,
     SATURATED_WATER,
     SHARE,
     SOIL,
@@ -36,10 +39,14 @@ from unsatcore_flow.richards.layout import (
     TOO_DRY,
     TOP_MODE,
     UNDER_WEATHER,
+    UPTAKE,
+    UPTAKE_SLOPE,
     WATER,
     WATER_SLOPE,
+    WILTING_HEAD,
     WORST_NODE,
 )
+from unsatcore_flow.richards.uptake import set_uptake
 
 MOST_ITERATIONS = 120
 
@@ -54,11 +61,13 @@ def _set_boundaries(nodes: FloatArray, run: FloatArray, span: float) -> None:
     """Give each boundary its flux. Where the head is held, that is whatever balances its node."""
     last = nodes.shape[1] - 2
     if _is_held(run[TOP_MODE]):
-        nodes[FLUX, 0] = nodes[FLUX, 1] + (nodes[WATER, 0] - nodes[TARGET, 0]) / span
+        nodes[FLUX, 0] = nodes[FLUX, 1] + nodes[UPTAKE, 0] + (nodes[WATER, 0] - nodes[TARGET, 0]) / span
     else:
         nodes[FLUX, 0] = run[RAIN] - (0.0 if run[TOP_MODE] == TOO_DRY else run[POTENTIAL_EVAPORATION])
     if run[BOTTOM_MODE] == FIXED_HEAD:
-        nodes[FLUX, last + 1] = nodes[FLUX, last] - (nodes[WATER, last] - nodes[TARGET, last]) / span
+        nodes[FLUX, last + 1] = (
+            nodes[FLUX, last] - nodes[UPTAKE, last] - (nodes[WATER, last] - nodes[TARGET, last]) / span
+        )
     elif run[BOTTOM_MODE] == FIXED_FLUX:
         nodes[FLUX, last + 1], nodes[FLUX_BY_UPPER, last + 1] = run[BOTTOM_FLUX], 0.0
     if run[BOTTOM_MODE] == FREE_DRAINAGE:
@@ -71,14 +80,17 @@ def _misfit(nodes: FloatArray, run: FloatArray, span: float, accuracy: float, wa
     worst, running, largest = 0.0, 0.0, 0.0
     for i in range(nodes.shape[1] - 1):
         water, inflow, outflow = nodes[WATER, i], nodes[FLUX, i], nodes[FLUX, i + 1]
-        residual = nodes[TARGET, i] + span * (inflow - outflow) - water
+        residual = nodes[TARGET, i] + span * (inflow - outflow - nodes[UPTAKE, i]) - water
         nodes[STEP, i] = residual
         rounding = 1e-14 * nodes[SATURATED_WATER, i] + span * (
             nodes[FLUX_ROUNDING, i] + nodes[FLUX_ROUNDING, i + 1]
         )
         allowed = (
             accuracy
-            * (min(water, abs(nodes[SATURATED_WATER, i] - water)) + span * (abs(inflow) + abs(outflow)))
+            * (
+                min(water, abs(nodes[SATURATED_WATER, i] - water))
+                + span * (abs(inflow) + abs(outflow) + nodes[UPTAKE, i])
+            )
             + rounding
         )
         if not abs(residual) <= worst * allowed:
@@ -100,6 +112,8 @@ def _solve_tridiagonal(nodes: FloatArray, run: FloatArray, span: float) -> None:
     for i in range(first, end):
         from_above = -span * nodes[FLUX_BY_UPPER, i]
         diagonal = nodes[WATER_SLOPE, i] + span * (nodes[FLUX_BY_UPPER, i + 1] - nodes[FLUX_BY_LOWER, i])
+        # Uptake falls as soil nears waterlogging, which must not cost the matrix its dominant diagonal.
+        diagonal += max(span * nodes[UPTAKE_SLOPE, i], -0.9 * nodes[WATER_SLOPE, i])
         # The nudge gives a saturated column with no held head, which is singular, a direction to move in.
         inverse = 1 / (diagonal * (1 + 1e-11) + 1e-300 - from_above * sweep)
         sweep = span * nodes[FLUX_BY_LOWER, i + 1] * inverse
@@ -118,6 +132,7 @@ def _move(
     values: FloatArray,
     nodes: FloatArray,
     indices: np.ndarray,
+    run: FloatArray,
     span: float,
     scale: float,
     start: int,
@@ -132,7 +147,7 @@ def _move(
     for i in range(start, end):
         interval, step = indices[INTERVAL, i], scale * nodes[STEP, i]
         share = nodes[SHARE, i] + step
-        if step < 0 and nodes[WATER, i] < 1e-30 * nodes[SATURATED_WATER, i]:
+        if step < 0 and nodes[WATER, i] < 1e-30 * nodes[SATURATED_WATER, i] and not nodes[UPTAKE, i]:
             continue
         if share >= 0 and (share <= 1 or interval == last):
             nodes[SHARE, i] = share
@@ -145,26 +160,29 @@ def _move(
             span * nodes[GRAVITY_SHARE, i],
             span / above if above else 0.0,
             span / below if below else 0.0,
+            span * run[POTENTIAL_TRANSPIRATION] * nodes[ROOT_SHARE, i],
+            run[WILTING_HEAD],
+            run[DRY_STRESS_HEAD],
         )
         low, high = interval, interval + 1
         at_low, at_high = (
-            _newton_variable(values, upper, lower, low, weights),
-            _newton_variable(values, upper, lower, high, weights),
+            _newton_variable(heads, values, upper, lower, low, weights),
+            _newton_variable(heads, values, upper, lower, high, weights),
         )
         goal = max(at_low + share * (at_high - at_low), 0.2 * at_low)
         floor = indices[DRAINAGE_ONSET, i] if interval > indices[DRAINAGE_ONSET, i] else 0
         stride = int(min(abs(step), 64.0)) + 1
         while goal < at_low and low > floor:
             high, at_high, low = low, at_low, max(low - stride, floor)
-            at_low, stride = _newton_variable(values, upper, lower, low, weights), 2 * stride
+            at_low, stride = _newton_variable(heads, values, upper, lower, low, weights), 2 * stride
         while goal > at_high and high <= last:
             low, at_low, high = high, at_high, min(high + stride, last + 1)
-            at_high, stride = _newton_variable(values, upper, lower, high, weights), 2 * stride
+            at_high, stride = _newton_variable(heads, values, upper, lower, high, weights), 2 * stride
         if goal > at_high:
-            low, at_low = last, _newton_variable(values, upper, lower, last, weights)
+            low, at_low = last, _newton_variable(heads, values, upper, lower, last, weights)
         while high - low > 1:
             middle = (low + high) >> 1
-            at_middle = _newton_variable(values, upper, lower, middle, weights)
+            at_middle = _newton_variable(heads, values, upper, lower, middle, weights)
             if at_middle <= goal:
                 low, at_low = middle, at_middle
             else:
@@ -175,11 +193,13 @@ def _move(
 
 @compiled
 def _newton_variable(
-    values: FloatArray, upper: int, lower: int, node: int, weights: tuple[float, float, float, float, float]
+    heads: FloatArray, values: FloatArray, upper: int, lower: int, node: int, weights: tuple[float, ...]
 ) -> float:
     above = weights[0] * values[upper, node, 0] + weights[3] * values[upper, node, 2]
     below = weights[1] * values[lower, node, 0] + weights[4] * values[lower, node, 2]
-    return float(above + below + weights[2] * values[lower, node, 1])
+    asked, wilting, stressed = weights[5:]
+    uptake = asked * min(max((heads[node] - wilting) / (stressed - wilting), 0.0), 1.0) if asked else 0.0
+    return float(above + below + weights[2] * values[lower, node, 1] + uptake)
 
 
 @compiled
@@ -264,6 +284,7 @@ def solve_stage(
     count = nodes.shape[1] - 1
     released, patience, previous, scale, reach = -1.0, 12, np.inf, 1.0, 0
     for iteration in range(MOST_ITERATIONS + int(run[FAILURES] % 2) * count):
+        set_uptake(nodes, run)
         _set_boundaries(nodes, run, span)
         misfit = _misfit(nodes, run, span, accuracy, water_allowed)
         if misfit <= (1.0 if iteration else 0.01):
@@ -280,9 +301,9 @@ def solve_stage(
             return False
         previous = misfit
         _solve_tridiagonal(nodes, run, span)
-        _move(heads, values, nodes, indices, span, scale, 0, 1)
+        _move(heads, values, nodes, indices, run, span, scale, 0, 1)
         if not _reached_bound(heads, nodes, indices, run, released):
-            _move(heads, values, nodes, indices, span, scale, 1, count)
+            _move(heads, values, nodes, indices, run, span, scale, 1, count)
         # Saturating extra nodes can make the iteration cycle, so every other retry of a step does without.
         extra_nodes = 0 if run[FAILURES] % 2 else reach // 2
         reach = (

@@ -15,13 +15,19 @@ from unsatcore_flow.tables import Tables, tables_for
 # About a tenth of a second between returns to Python, where progress is shown and Ctrl-C is heard.
 _NODE_STEPS_PER_CALL = 400_000
 _MOST_STEPS_PER_PERIOD = 200_000
+_FIRST_MODES = {
+    uc.Head: slot.FIXED_HEAD,
+    uc.Flux: slot.FIXED_FLUX,
+    uc.Weather: slot.UNDER_WEATHER,
+    uc.FreeDrainage: slot.FREE_DRAINAGE,
+}
 
 announce_compiling(advance, "the Richards solver")
 
 
 @attrs.frozen(eq=False)
 class Solution:
-    """Heads on a grid at each time, and the water totals: infiltration, runoff, evaporation and drainage."""
+    """Heads on a grid at each time, and the totals: infiltration, runoff, evaporation, drainage, transpiration."""
 
     depths: FloatArray
     heads: FloatArray
@@ -33,10 +39,8 @@ class Solution:
     @property
     def balance_error(self) -> float:
         """The water unaccounted for at the end, as a share of what crossed, or of a micrometre if less did."""
-        infiltration, _, evaporation, drainage = self.totals[-1]
-        return float(
-            (self.gained[-1] - (infiltration - evaporation - drainage)) / max(self.crossed[-1], 1e-6)
-        )
+        infiltration, _, *losses = self.totals[-1]
+        return float((self.gained[-1] - (infiltration - sum(losses))) / max(self.crossed[-1], 1e-6))
 
 
 @attrs.frozen(eq=False)
@@ -48,6 +52,7 @@ class Problem:
     bottom: uc.Bottom
     initial: uc.Initial
     times: FloatArray
+    roots: uc.Roots | None = None
 
     @cached_property
     def soils(self) -> list[uc.Soil]:
@@ -57,16 +62,27 @@ class Problem:
     @cached_property
     def tables(self) -> Tables:
         """The soils' tables."""
-        return tables_for(self.soils, self.column.unit_weight_of_water)
+        weight = self.column.unit_weight_of_water
+        tables = tables_for(self.soils, weight)
+        return tables.with_nodes_at(-np.array(self.roots.stress) / weight) if self.roots else tables
 
     @cached_property
     def periods(self) -> FloatArray:
-        """The end, rain and evaporation of each stretch of unchanging weather."""
+        """The end, rain, potential evaporation and potential transpiration of each stretch of unchanging weather."""
         if not isinstance(self.top, uc.Weather):
-            return np.array([[np.inf, -self.top.flux if isinstance(self.top, uc.Flux) else 0.0, 0.0]])
-        rows = np.column_stack([self.top.times[1:], self.top.rain, self.top.evaporation])
+            return np.array([[np.inf, -self.top.flux if isinstance(self.top, uc.Flux) else 0.0, 0.0, 0.0]])
+        cover, demand = self.roots.cover if self.roots else 0.0, self.top.evaporation
+        rows = np.column_stack([self.top.times[1:], self.top.rain, (1 - cover) * demand, cover * demand])
         rows[-1, 0] = np.inf
         return np.ascontiguousarray(rows[np.append((rows[1:, 1:] != rows[:-1, 1:]).any(axis=1), True)])
+
+    @cached_property
+    def boundaries(self) -> FloatArray:
+        """The depths at which a profile may bend sharply: the two ends, each change of soil, and the roots' tips."""
+        depths = self.column.boundaries
+        if self.roots and self.roots.depth < depths[-1] and np.abs(depths - self.roots.depth).min() > 1e-4:
+            return np.union1d(depths, self.roots.depth)
+        return depths
 
     def cell_soils(self, depths: FloatArray) -> np.ndarray:
         """Return the index of the soil between each two depths."""
@@ -74,9 +90,21 @@ class Problem:
         return np.asarray(of_layer[self.column.layer_index((depths[1:] + depths[:-1]) / 2)])
 
     def first_heads(self, depths: FloatArray) -> FloatArray:
-        """Return the heads at time 0."""
-        suction = uc.initial_suction(self.column, depths, self.initial, self.bottom)
-        return -suction / self.column.unit_weight_of_water
+        """Return the heads at time 0. Where they jump at a change of soil, its node holds the water of both sides."""
+        contacts = np.searchsorted(depths, self.column.boundaries[1:-1])
+        suction = uc.initial_suction(
+            self.column, np.append(depths, depths[contacts] + 1e-7), self.initial, self.bottom
+        )
+        heads, beneath = np.split(-suction / self.column.unit_weight_of_water, [depths.size])
+        for node, lower_head in zip(contacts, beneath, strict=True):
+            if abs(lower_head - heads[node]) > 1e-3 and min(lower_head, heads[node]) < 0:
+                cells = depths[node - 1 : node + 2]
+                above, below = np.diff(cells)[:, None] * self.tables.values[self.cell_soils(cells), :, 0]
+                table = self.tables.heads
+                water = np.interp(heads[node], table, above) + np.interp(lower_head, table, below)
+                sides = sorted((heads[node], lower_head))
+                heads[node] = np.clip(np.interp(water, above + below, table), *sides)
+        return heads
 
     def node_water(self, depths: FloatArray, heads: FloatArray) -> FloatArray:
         """Return the water above residual that each node holds, in m. Depth is the last axis."""
@@ -96,7 +124,7 @@ class Problem:
             water_scale,
             first_share * self.times[0],
         )
-        output = np.empty((self.times.size, depths.size + 6))
+        output = np.empty((self.times.size, depths.size + 7))
         arrays = (
             self.tables.heads,
             self.tables.values,
@@ -118,7 +146,7 @@ class Problem:
                 raise self._failure(depths, nodes, run)
             uc.report_progress("Richards' equation", run[slot.TIME], self.times[-1])
         count = depths.size
-        totals, crossed, gained = output[:, count : count + 4], output[:, -2], output[:, -1]
+        totals, crossed, gained = output[:, count : count + 5], output[:, -2], output[:, -1]
         return Solution(
             depths,
             output[:, :count],
@@ -134,31 +162,24 @@ class Problem:
         indices = np.zeros((slot.INDEX_ROWS, count + 1), dtype=np.int64)
         nodes[slot.SPACING, 1:count] = np.diff(depths)
         full, first = self.node_water(depths, np.array([np.zeros(count), heads]))
-        (
-            nodes[slot.SATURATED_WATER, :count],
-            nodes[slot.BALANCED_WATER, :count],
-            nodes[slot.INITIAL_WATER, :count],
-        ) = (
-            full,
-            first,
-            first,
-        )
+        nodes[slot.SATURATED_WATER, :count] = full
+        nodes[[slot.BALANCED_WATER, slot.INITIAL_WATER], :count] = first
+        if self.roots:
+            shares = np.diff(self.roots.share_above(np.r_[0, (depths[1:] + depths[:-1]) / 2, depths[-1]]))
+            nodes[slot.ROOT_SHARE, :count], run[slot.ROOTED_NODES] = shares, np.count_nonzero(shares)
+            corners = -np.array(self.roots.stress) / self.column.unit_weight_of_water
+            run[slot.WATERLOGGED_HEAD : slot.WILTING_HEAD + 1] = corners
+            nodes[slot.WILTING_WATER, :count] = self.node_water(depths, np.full(count, corners[-1]))
         indices[slot.SOIL] = np.concatenate([soils[:1], soils, soils[-1:]])
         for row, marks in (
             (slot.DRAINAGE_ONSET, self.tables.drainage_onsets),
             (slot.AIR_ENTRY, self.tables.air_entries),
         ):
             indices[row, :count] = np.maximum(marks[indices[slot.SOIL, 1:]], marks[indices[slot.SOIL, :-1]])
-        run[slot.TOP_MODE] = {
-            uc.Head: slot.FIXED_HEAD,
-            uc.Flux: slot.FIXED_FLUX,
-            uc.Weather: slot.UNDER_WEATHER,
-        }[type(self.top)]
-        run[slot.BOTTOM_MODE] = {
-            uc.Head: slot.FIXED_HEAD,
-            uc.Flux: slot.FIXED_FLUX,
-            uc.FreeDrainage: slot.FREE_DRAINAGE,
-        }[type(self.bottom)]
+        run[slot.TOP_MODE], run[slot.BOTTOM_MODE] = (
+            _FIRST_MODES[type(self.top)],
+            _FIRST_MODES[type(self.bottom)],
+        )
         for node, condition in ((0, self.top), (-1, self.bottom)):
             if isinstance(condition, uc.Head):
                 heads[node] = condition.head

@@ -35,6 +35,7 @@ class Richards(uc.FlowSolver):
     equation = "∂θ/∂t = ∂/∂z [k (∂h/∂z + 1)]"
     is_steady = False
     handles = uc.FlowSolver.handles | {"zones", "level_ground", "phreatic_correction"}
+    condition_keys = (*uc.FlowSolver.condition_keys, "roots")
 
     tolerance: float = uc.parameter(
         at_least=1e-4,
@@ -61,9 +62,10 @@ class Richards(uc.FlowSolver):
         bottom: uc.Bottom = uc.WATER_TABLE,
         initial: uc.Initial = uc.AT_REST,
         times: ArrayLike = (),
+        roots: uc.Roots | None = None,
     ) -> uc.FlowResult:
         self.check(column, top, bottom, initial)
-        seconds = self.output_times(times)
+        seconds, warnings = self.output_times(times), _check_roots(roots, column, top, bottom)
         depths = column.with_report_depths(np.linspace(0, column.thickness, 41))
         if seconds[-1] == 0:
             return uc.FlowResult(
@@ -78,7 +80,7 @@ class Richards(uc.FlowSolver):
 
         sky = top.record(float(seconds[-1])) if isinstance(top, uc.Sky | uc.Weather) else top
         solution, estimate = solve_to_tolerance(
-            Problem(column, sky, bottom, initial, seconds[seconds > 0]), self.tolerance
+            Problem(column, sky, bottom, initial, seconds[seconds > 0], roots), self.tolerance
         )
         place = f"at {estimate.time:.6g} s, near a depth of {estimate.depth:.4g} m"
         if estimate.error > self.tolerance:
@@ -113,6 +115,8 @@ class Richards(uc.FlowSolver):
             runoff=totals[:, 1],
             evaporation=totals[:, 2],
             drainage=totals[:, 3],
+            transpiration=totals[:, 4],
+            warnings=warnings,
             balance_error=solution.balance_error,
             start=sky.start if isinstance(sky, uc.Weather) else None,
             details={
@@ -121,3 +125,19 @@ class Richards(uc.FlowSolver):
                 "estimated_error": estimate.error,
             },
         )
+
+
+def _check_roots(roots: uc.Roots | None, column: uc.Column, top: uc.Top, bottom: uc.Bottom) -> list[str]:
+    """Refuse roots that cannot be meant, and return warnings about those that will take less than was meant."""
+    if roots is None:
+        return []
+    if not isinstance(roots, uc.Roots):
+        raise uc.InputError(f"must be a uc.Roots, got {roots!r}", "roots")
+    roots.check_top(top)
+    warnings = []
+    if isinstance(top, uc.Sky | uc.Weather) and not np.any(top.evaporation):
+        warnings.append("The top gives no potential evaporation, so the roots take no water.")
+    is_waterlogged_below = isinstance(bottom, uc.Head) and bottom.head >= 0 and roots.stress[0] >= 0
+    if roots.depth > column.thickness + 1e-9 and not is_waterlogged_below:
+        warnings.append("The roots reach below the column, and those there take no water.")
+    return warnings

@@ -28,21 +28,25 @@ from unsatcore_flow.richards.layout import (
     PONDED,
     POTENTIAL_EVAPORATION,
     RAIN,
+    ROOTED_NODES,
     RUNOFF,
     SATURATED_WATER,
     SAVED_INTERVAL,
     SAVED_SHARE,
     SHARE,
     STAGE_ONE_FLUX,
+    STAGE_ONE_UPTAKE,
     START,
     TARGET,
     TOLERANCE,
     TOP_MODE,
     UNDER_WEATHER,
+    UPTAKE,
     WATER,
     WATER_SCALE,
 )
 from unsatcore_flow.richards.newton import solve_stage
+from unsatcore_flow.richards.uptake import stop_at_wilting, transpire
 
 GAMMA = 1 - math.sqrt(0.5)
 FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
@@ -50,12 +54,16 @@ _SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
 
 
 @compiled
-def _set_second_target(nodes: FloatArray, step: float, weight: float) -> None:
+def _set_second_target(nodes: FloatArray, run: FloatArray, step: float, weight: float) -> None:
     count = nodes.shape[1] - 1
     for i in range(count + 1):
         nodes[STAGE_ONE_FLUX, i] = nodes[FLUX, i]
     for i in range(count):
-        nodes[TARGET, i] = nodes[START, i] + weight * step * (nodes[FLUX, i] - nodes[FLUX, i + 1])
+        nodes[STAGE_ONE_UPTAKE, i] = nodes[UPTAKE, i]
+        nodes[TARGET, i] = nodes[START, i] + weight * step * (
+            nodes[FLUX, i] - nodes[FLUX, i + 1] - nodes[UPTAKE, i]
+        )
+    stop_at_wilting(nodes, run, weight * step)
 
 
 @compiled
@@ -101,11 +109,11 @@ def _accept_step(nodes: FloatArray, run: FloatArray, step: float, weight: float,
     """Accept a step: move the water that the two stages' fluxes carried."""
     count, moved = nodes.shape[1] - 1, 0.0
     for i in range(count):
-        first, second = (
-            nodes[STAGE_ONE_FLUX, i] - nodes[STAGE_ONE_FLUX, i + 1],
-            nodes[FLUX, i] - nodes[FLUX, i + 1],
-        )
+        first = nodes[STAGE_ONE_FLUX, i] - nodes[STAGE_ONE_FLUX, i + 1]
+        second = nodes[FLUX, i] - nodes[FLUX, i + 1]
         nodes[BALANCED_WATER, i] += step * (weight * first + (1 - weight) * second)
+    transpire(nodes, run, step, weight)
+    for i in range(count):
         moved += abs(nodes[BALANCED_WATER, i] - nodes[INITIAL_WATER, i])
     run[WATER_SCALE] = max(run[WATER_SCALE], moved)
     for row, span, mode in (
@@ -138,7 +146,10 @@ def _step_error(nodes: FloatArray, run: FloatArray, step: float) -> float:
     change = 0.0
     for i in range(1, nodes.shape[1] - 1):
         change = max(change, abs(nodes[FLUX, i] - nodes[STAGE_ONE_FLUX, i]))
-    change /= min(run[WATER_SCALE], _SHARES_INSIDE * share)
+    uptake_change = 0.0
+    for i in range(int(run[ROOTED_NODES])):
+        uptake_change += abs(nodes[UPTAKE, i] - nodes[STAGE_ONE_UPTAKE, i])
+    change = max(change, uptake_change) / min(run[WATER_SCALE], _SHARES_INSIDE * share)
     if run[TOP_MODE] <= PONDED:
         change = max(change, abs(nodes[FLUX, 0] - nodes[STAGE_ONE_FLUX, 0]) / (_SHARES_AT_SURFACE * share))
     return float(GAMMA * step * change / run[TOLERANCE])
@@ -172,11 +183,11 @@ def try_step(
         nodes[TARGET, i] = nodes[START, i] = nodes[WATER, i] + owed
     if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
         first_mode, weight = run[TOP_MODE], 1 - GAMMA
-        _set_second_target(nodes, step, weight)
+        _set_second_target(nodes, run, step, weight)
         if not _make_target_fit(nodes, weight * step):
             # The step is finished with backward Euler, which never overshoots.
             weight = GAMMA
-            _set_second_target(nodes, step, weight)
+            _set_second_target(nodes, run, step, weight)
         if (
             AT_LIMITING_SUCTION <= first_mode <= UNDER_WEATHER
             and run[POTENTIAL_EVAPORATION] > 0
