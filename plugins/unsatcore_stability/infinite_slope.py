@@ -33,7 +33,8 @@ class InfiniteSlope(uc.StabilityMethod):
     Parameters
     ----------
     max_depth : float or str, optional
-        The deepest plane in m, measured vertically. By default it is the slope's height.
+        The deepest plane in m, measured vertically. By default it is the slope's height, or the bottom of a
+        tilted column.
     x : float or str, optional
         Where the angle, the soils and the water are taken, in m. By default it is the middle of the steepest
         segment of the ground.
@@ -52,6 +53,7 @@ class InfiniteSlope(uc.StabilityMethod):
     name = "infinite_slope"
     equation = "F = tan φ′/tan β + 2c′/(γd sin 2β) − σs (tan β + cot β) tan φ′/(γd)"
     handles = uc.StabilityMethod.handles | {
+        "angle",
         "zones",
         "curved_strength",
         "strength",
@@ -120,6 +122,8 @@ class InfiniteSlope(uc.StabilityMethod):
         run, rise = ends[1] - ends[0]
         angle, ground = math.atan(abs(rise / run)), float(np.interp(x, *ends.T))
         deepest = min(self.max_depth or slope.height, ground - slope.base)
+        if isinstance(slope, uc.Hillside):
+            deepest = min(self.max_depth or math.inf, slope.column.thickness)
         if deepest <= 0:
             raise uc.InputError(f"there is no soil above the base at x = {x:g}")
         boundaries = ground - slope.strata.tops(x)[1:]
@@ -140,7 +144,7 @@ class InfiniteSlope(uc.StabilityMethod):
         details: dict[str, Any] = {"depth": depth, "x": x, "angle": math.degrees(angle)}
         details["suction_stress"] = slope.suction_stress(x, ground - depth, water)
         warnings = []
-        if depth > 0.25 * math.hypot(run, rise):
+        if depth > 0.25 * math.hypot(run, rise) and not isinstance(slope, uc.Hillside):
             warnings.append(
                 "The infinite slope's critical plane is deep beside the length of the face, so the neglected ends "
                 "make it too low. Set max_depth to look at shallow slides only."

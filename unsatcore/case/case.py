@@ -221,7 +221,7 @@ def _read_geometry(
     soils = {name: entry.soil for name, entry in read.items()}
     if "slope" in table and "column" in table:
         raise InputError("give either [slope] or [column], not both")
-    if "slope" not in table and (has_methods or (flow and "column" not in table)):
+    if "slope" not in table and "column" not in table and (has_methods or flow):
         needs = "[[stability]] needs it" if has_methods else "[flow] needs it, or a [column]"
         raise InputError(f"is missing, and {needs}", "slope")
     if "column" in table:
@@ -231,7 +231,8 @@ def _read_geometry(
             if key in table["flow"]:
                 raise InputError("is for a [slope], and this case has a [column]", f"flow.{key}")
         with under_key("column"):
-            return {"column": read_column(table["column"], soils, weight)}
+            column, hillside = read_column(table["column"], soils, weight, has_methods=has_methods)
+        return {"column": column, "slope": hillside}
     if "slope" not in table:
         return {}
     with under_key("slope"):

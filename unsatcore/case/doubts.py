@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from unsatcore.base.lengths import length_text
+from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
-from unsatcore.flow.conditions import WATER_TABLE
+from unsatcore.flow.column import Column
+from unsatcore.flow.conditions import WATER_TABLE, Head, WaterTableDepth
 from unsatcore.section.stresses import weight_warnings
 from unsatcore.soil.envelope import unused_strength_keys
 
@@ -31,17 +33,30 @@ def doubts_about(case: "Case") -> Iterator[str]:
     yield from flow.warnings if flow else weight_warnings(slope) if slope else []
     yield from case.file_warnings
     yield from _feet_not_stated(case)
+    if case.column and flow:
+        yield from _water_table_not_kept(case.column, flow)
     if not slope or not flow:
         return
-    if flow.solver.uses_columns() and slope.water_table is None:
+    on_columns = flow.solver.uses_columns() and not case.column
+    if on_columns and slope.water_table is None:
         yield (
             f"The slope has no water table, so flow reaches down to the base at y = {length_text(slope.base, 6)}, "
             "and the bottom condition holds there."
         )
-    elif flow.solver.uses_columns() and flow.bottom != WATER_TABLE:
+    elif on_columns and flow.bottom != WATER_TABLE:
         yield "The bottom condition holds at the water table, in place of zero pressure there."
     if flow.times and 0 < flow.times[-1] < 600:
         yield f'The run lasts only {flow.times[-1]:g} s. A bare time is in seconds: write "24 h" for hours.'
+
+
+def _water_table_not_kept(column: Column, flow: FlowSetup) -> Iterator[str]:
+    if isinstance(flow.initial, WaterTableDepth) and isinstance(flow.bottom, Head):
+        held = column.thickness - flow.bottom.head / column.cos_squared
+        if abs(held - flow.initial.water_table_depth) > 0.01 * column.thickness:
+            yield (
+                f"The water table starts at a depth of {length_text(flow.initial.water_table_depth)}, but the head "
+                f"held at the bottom draws it to {length_text(held)}. For bedrock, give bottom = {{ flux = 0 }}."
+            )
 
 
 def _leaves(value: object) -> Iterator[object]:

@@ -9,6 +9,7 @@ from unsatcore.base.lengths import with_length_unit
 from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys, with_case_lengths
 from unsatcore.base.tables import as_table, each_table, required
 from unsatcore.flow.column import Column, Layer
+from unsatcore.flow.hillside import Hillside
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import SIMPLE_FORM, Slope
 from unsatcore.soil.soil import Soil
@@ -17,6 +18,7 @@ from unsatcore.stress.crack import POISSON_RATIO
 _SIMPLE_KEYS = (*SIMPLE_FORM, "soil")
 _GENERAL_KEYS = ("ground", "layers", "water_table")
 SLOPE_KEYS = (*_SIMPLE_KEYS, *(key for key in fields_of(Slope) if key != "unit_weight_of_water"))
+_HILLSIDE_KEYS = ("kh", "max_suction")
 _CRACK_EXAMPLE = "{ depth = 2 } or { poisson_ratio = 0.3 }"
 
 
@@ -39,12 +41,24 @@ def _layers(kind: type[Any], table: Mapping[str, Any], soils: Mapping[str, Soil]
     return each_table(required(table, "layers", f"a list such as {example}"), "layers", example, read)
 
 
-def read_column(value: object, soils: Mapping[str, Soil], water_weight: float) -> Column:
-    """Build the column of a case that has flow alone."""
+def read_column(
+    value: object, soils: Mapping[str, Soil], water_weight: float, *, has_methods: bool
+) -> tuple[Column, Hillside | None]:
+    """Build the column of a case, and the hillside on which its stability methods run, if it has any."""
     table = as_table(value, "[column]")
-    refuse_unknown_keys(table, ["layers"])
+    refuse_unknown_keys(table, ["layers", "angle", *_HILLSIDE_KEYS])
     layers = _layers(Layer, table, soils, '[{ soil = "silt", thickness = 3 }]')
-    return Column(layers, unit_weight_of_water=water_weight)
+    column = Column(layers, angle=table.get("angle", 0.0), unit_weight_of_water=water_weight)
+    options = {key: table[key] for key in _HILLSIDE_KEYS if key in table}
+    if not has_methods:
+        for key in options:
+            raise InputError("bears only on stability, and this case has no [[stability]]", key)
+        return column, None
+    if "angle" not in table:
+        raise InputError(
+            "is missing, and [[stability]] needs it, or a [slope] in place of the [column]", "angle"
+        )
+    return column, Hillside.of(column, **options)
 
 
 def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) -> Slope:

@@ -126,7 +126,7 @@ class Result:
     def _steady_flux(self) -> float | None:
         """Return the flux, if the column stands on a water table in steady flow that reaches the ground."""
         on_table = self.case.flow is None or self.case.flow.bottom == WATER_TABLE
-        if self.flow is None or self.is_transient or not on_table:
+        if self.flow is None or self.is_transient or not on_table or self.flow.column.angle:
             return None
         has_curves = all(layer.soil.swcc for layer in self.flow.column.layers)
         return self.flow.steady_flux if has_curves else None

@@ -28,7 +28,7 @@ class Hillside(Slope):
     """A stretch of an infinite slope, whose soil is that of a tilted column. Build it with `Hillside.of`.
 
     Any column solver's `solve_slope` gives its exact flow. Of the stability methods, only those that handle
-    "hillside" take it.
+    the feature "angle" take it.
 
     Parameters
     ----------

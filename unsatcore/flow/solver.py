@@ -50,6 +50,15 @@ class FlowSolver(SectionModel):
     """A way to find the pore water in a column, and from that in a slope.
 
     A subclass writes `solve`. One that knows more than vertical flow also overrides `solve_slope`.
+
+    `solve` need know only vertical columns: the core hands it a tilted one as a vertical one with rescaled curves.
+
+    Examples
+    --------
+    >>> column = uc.Column([(uc.preset("loam").soil(), 2)])
+    >>> flow = uc.FlowSolver.create("steady").solve(column, top=uc.Flux(0))
+    >>> round(float(flow.suction[0, 0]), 2)
+    19.62
     """
 
     __slots__ = ()
@@ -97,7 +106,21 @@ class FlowSolver(SectionModel):
         initial: Initial = AT_REST,
         times: ArrayLike = (),
     ) -> FlowResult:
-        """Return the flow at exactly `times` (in s), on depths that increase from the surface to the bottom."""
+        """Return the flow at exactly `times` (in s), on depths that increase from the surface to the bottom.
+
+        Parameters
+        ----------
+        column : Column
+            The layers, in m.
+        top : Top
+            What holds at the surface: a `Sky`, `Weather`, `Flux` or `Head`.
+        bottom : Bottom
+            A `Head`, a `Flux` or `FreeDrainage`.
+        initial : Initial
+            The start.
+        times : array
+            In s, or texts with units, in increasing order.
+        """
 
     def read_conditions(self, table: Mapping[str, Any], reader: ConditionReader) -> dict[str, Any]:
         """Return the keyword arguments of `solve_slope` that a case's [flow] table gives.
@@ -180,10 +203,28 @@ class FlowSolver(SectionModel):
         return self
 
     def check_soil(self, soil: Soil) -> None:
-        """Raise an `InputError` if this solver cannot work with the soil's models."""
+        """Raise an `InputError` if this solver cannot work with the soil's models.
+
+        Parameters
+        ----------
+        soil : Soil
+            One of the column's soils.
+        """
 
     def check(self, column: Column, top: Top, bottom: Bottom, initial: Initial) -> None:
-        """Raise an `InputError` unless this solver takes these soils and conditions."""
+        """Raise an `InputError` unless this solver takes these soils and conditions.
+
+        Parameters
+        ----------
+        column : Column
+            The layers, in m.
+        top : Top
+            What holds at the surface: a `Sky`, `Weather`, `Flux` or `Head`.
+        bottom : Bottom
+            A `Head`, a `Flux` or `FreeDrainage`.
+        initial : Initial
+            The start.
+        """
         if not isinstance(column, Column):
             raise InputError(f"must be a uc.Column, got {column!r}", "column")
         offered = (
@@ -201,7 +242,13 @@ class FlowSolver(SectionModel):
             self.check_soil(layer.soil)
 
     def output_times(self, times: ArrayLike) -> FloatArray:
-        """Return the times of a transient solve in s, refusing any that are missing or out of order."""
+        """Return the times of a transient solve in s, refusing any that are missing or out of order.
+
+        Parameters
+        ----------
+        times : array
+            In s, or texts with units, in increasing order.
+        """
         seconds = np.atleast_1d(as_finite(times, "times", "s"))
         if seconds.size == 0:
             raise InputError(
@@ -212,7 +259,15 @@ class FlowSolver(SectionModel):
         return seconds
 
     def checked_solve(self, column: Column, **conditions: Any) -> FlowResult:
-        """Call `solve`, and refuse a result that is not what was asked for."""
+        """Call `solve`, and refuse a result that is not what was asked for.
+
+        Parameters
+        ----------
+        column : Column
+            The layers, in m.
+        **conditions
+            The keywords of `solve`.
+        """
         result, asked = (
             self.solve(column, **conditions),
             as_finite(conditions.get("times", ()), "times", "s").ravel(),
@@ -258,9 +313,26 @@ class FlowSolver(SectionModel):
     ) -> SlopeFlow:
         """Return the pore water of a section, from vertical columns between the ground and the water table.
 
-        With `coupling="columns"`, neighbours differ in length by at most 1/`columns` of the slope's height.
-        With "crest", the column under the crest stands for all, by height above the water table. `depths`
-        are the `report_depths` of that column.
+        Parameters
+        ----------
+        slope : Slope
+            The section, in m.
+        top : Top
+            What holds at the surface: a `Sky`, `Weather`, `Flux` or `Head`.
+        bottom : Bottom
+            A `Head`, a `Flux` or `FreeDrainage`.
+        initial : Initial
+            The start.
+        times : array
+            In s, or texts with units, in increasing order.
+        coupling : {"columns", "crest"}
+            With "crest", the column under the crest stands for all, by height above the water table.
+        columns : int
+            Neighbours differ in length by at most 1/`columns` of the slope's height.
+        depths : sequence of float
+            The `report_depths` of the column under the crest, in m.
+        **others
+            Further keywords of `solve`, such as `roots`.
         """
         crest_column = self.crest_column(slope, coupling, depths)
         conditions: dict[str, Any] = {
@@ -298,7 +370,17 @@ class FlowSolver(SectionModel):
         )
 
     def crest_column(self, slope: Slope, coupling: str = "columns", depths: Sequence[float] = ()) -> Column:
-        """Return the column under the crest, after checking that the slope can be given flow."""
+        """Return the column under the crest, after checking that the slope can be given flow.
+
+        Parameters
+        ----------
+        slope : Slope
+            The section, in m.
+        coupling : {"columns", "crest"}
+            With "crest", the column under the crest stands for all, by height above the water table.
+        depths : sequence of float
+            The `report_depths` of the column under the crest, in m.
+        """
         if coupling not in COUPLINGS:
             raise InputError(unknown("coupling", coupling, COUPLINGS), "coupling")
         if slope.ru:

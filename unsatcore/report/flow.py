@@ -48,7 +48,7 @@ def _own_blocks(result: Result) -> list[Block]:
 
 
 def _profile_blocks(result: Result, flow: FlowResult, *, with_balance: bool) -> list[Block]:
-    place = "under the crest" if result.case.slope else "in the column"
+    place = "in the column" if result.case.column else "under the crest"
     blocks = list[Block]()
     blocks.append(picture(partial(_draw_profiles, evenly_spread(flow, MOST_PROFILES)), f"Profiles {place}."))
     if flow.times.size > 2 and flow.depths.size > 1:
@@ -69,6 +69,11 @@ def _how_coupled(result: Result) -> str:
     setup = result.case.flow
     if setup is None:
         return "Pore water is hydrostatic about the water table."
+    if result.case.column:
+        return (
+            "Pore water is that of an infinite slope, which is the same on every vertical and seeps parallel to the "
+            "ground. This leaves out water that gathers in a hollow, or at the foot of the slope."
+        )
     if not setup.solver.uses_columns():
         return f"Pore water is the {setup.solver.label} solver's own field."
     limits = "This leaves out sideways flow and any rise of the water table, and both can lower the factor of safety."

@@ -9,7 +9,16 @@ from unsatcore.base.lengths import length_text, shown_length_unit
 from unsatcore.case.case import Case
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
-from unsatcore.flow.conditions import Flux, FreeDrainage, Head, Hydrostatic, Profile
+from unsatcore.flow.conditions import (
+    Flux,
+    FreeDrainage,
+    Head,
+    Hydrostatic,
+    Profile,
+    WaterContent,
+    WaterTableDepth,
+)
+from unsatcore.flow.roots import Roots
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.report.fit import fit_blocks
@@ -44,11 +53,13 @@ _SOIL_NAMES = {
 def input_section(case: Case) -> Section:
     """List the geometry, the flow and the methods, with units."""
     blocks: list[Block] = []
-    if case.slope:
+    if case.slope and not case.column:
         blocks.append(Table(_slope_rows(case.slope, case.poisson_ratio), caption="Slope"))
     if case.column:
         rows = [(layer.soil.name, value_label(layer.thickness, "m")) for layer in case.column.layers]
         blocks.append(Table(rows, ("Soil", "Thickness"), "Column, from the top down"))
+    if case.column and case.column.angle:
+        blocks.append(Table(_hillside_rows(case.column.angle, case.slope), caption="Infinite slope"))
     if case.flow:
         blocks.append(Table(_flow_rows(case.flow), caption="Flow"))
         blocks += [sentence(record.notes) for _, record in case.flow.records if record.notes]
@@ -107,6 +118,15 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
     return [*rows, ("Unit weight of water γw", value_label(slope.unit_weight_of_water, "kN/m^3"))]
 
 
+def _hillside_rows(angle: float, slope: Slope | None) -> list[tuple[str, str]]:
+    rows = [("Angle", value_label(angle, "deg"))]
+    if slope and slope.kh:
+        rows.append(("Seismic coefficient kh", f"{slope.kh:g}"))
+    if slope and slope.max_suction is not None:
+        rows.append(("Most suction counted", value_label(slope.max_suction, "kPa")))
+    return rows
+
+
 def _rate(rate: float) -> str:
     return f"{rate:.4g} m/s ({rate * 3.6e6:.4g} mm/h)"
 
@@ -139,6 +159,16 @@ def _condition(condition: object) -> str:
         case Profile(depths, head):
             heads, places = (", ".join(map(length_text, values)) for values in (head, depths))
             return f"pressure heads of {heads} at depths of {places}"
+        case WaterTableDepth(depth):
+            return f"at rest, with the water table at a depth of {length_text(depth)}"
+        case WaterContent(contents):
+            return f"water content of {', '.join(f'{content:g}' for content in contents)}"
+        case Roots(depth, cover, stress):
+            return (
+                f"to a depth of {length_text(depth)}, asking for {cover:.0%} of potential evaporation; uptake begins "
+                f"at a suction of {stress[0]:.4g} kPa, is full from {stress[1]:.4g} to {stress[2]:.4g}, and ends at "
+                f"{stress[3]:.4g}"
+            )
         case tuple() | list():
             return "; ".join(map(_condition, condition))
         case np.ndarray() if condition.ndim == 2 and condition.shape[1] == 2:

@@ -10,7 +10,7 @@ from unsatcore.base.arrays import plain
 from unsatcore.case.result import Result
 from unsatcore.files.writing.formats import csv_lines, json_pieces
 from unsatcore.flow.outputs import at_outputs
-from unsatcore.flow.result import WATER_TOTALS, FlowResult
+from unsatcore.flow.result import FlowResult
 from unsatcore.stability.result import StabilityResult
 
 _PROFILES = {
@@ -95,6 +95,6 @@ def _stamp(cells: Sequence[object]) -> str:
 
 def balance_csv(result: Result, flow: FlowResult) -> Iterator[str]:
     """Yield balance.csv."""
-    totals = np.column_stack([flow.times, *(getattr(flow, name) for name in WATER_TOTALS)])
+    totals = np.column_stack([flow.times, *flow.totals.values()])
     rows = ([*time_cells(result, time), *row] for time, *row in map(np.ndarray.tolist, totals))
-    return csv_lines([*time_columns(result), *(f"{name} (m)" for name in WATER_TOTALS)], rows)
+    return csv_lines([*time_columns(result), *(f"{name} (m)" for name in flow.totals)], rows)

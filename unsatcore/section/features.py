@@ -55,7 +55,7 @@ FEATURES = {
             getattr(column, "angle", 0) and any(layer.soil.anisotropy != 1 for layer in column.layers)
         ),
     ),
-    "hillside": Feature("a tilted [column]", (STABILITY,), lambda slope: hasattr(slope, "column")),
+    "angle": Feature("a tilted [column]", (STABILITY,), lambda slope: hasattr(slope, "column")),
     "specific_storage": Feature("specific_storage", (FLOW,), in_soil=lambda soil: soil.specific_storage),
     "strength": Feature(
         "a strength model",

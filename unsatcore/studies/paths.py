@@ -9,7 +9,9 @@ from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.case import CASE_KEYS
 from unsatcore.case.kinds import KINDS
+from unsatcore.flow.column import Layer
 from unsatcore.flow.conditions import Flux, Head
+from unsatcore.flow.roots import Roots
 from unsatcore.flow.weather import Sky
 from unsatcore.section.parts import Crack
 from unsatcore.section.slope import SIMPLE_FORM, Slope
@@ -75,7 +77,7 @@ def value_at(table: Any, steps: Steps) -> Any:
 
 def unit_of(table: Mapping[str, Any], steps: Steps) -> str:
     """Return the unit of a bare number at this place, from the class that will read it, or nothing."""
-    owners: list[type] = [Soil, Slope, Crack, Sky, Head, Flux]
+    owners: list[type] = [Soil, Slope, Crack, Sky, Head, Flux, Layer, Roots]
     for place, kind in KINDS.items():
         if (
             {place, f"{place}s"} & set(steps[:-1])

@@ -11,6 +11,7 @@ from unsatcore.case.case import build_case, numbered
 from unsatcore.case.memo import Memo
 from unsatcore.case.run import flow_in_slope
 from unsatcore.case.source import CaseSource
+from unsatcore.flow.hillside import Hillside
 from unsatcore.section.slope import Slope
 from unsatcore.studies.paths import Changes, changed
 
@@ -33,7 +34,9 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
         table = changed(table, changes)
         case = build_case(attrs.evolve(source, table=table), memo)
         if case.slope is None or not case.methods:
-            raise InputError("a study needs a [slope] and at least one [[stability]] method")
+            raise InputError(
+                "a study needs a [slope], or a [column] with an angle, and at least one [[stability]] method"
+            )
         analysis = analyse_case(case, flow_in_slope(case.slope, case.flow, memo), keep_going=True)
         warnings = [*case.warnings, *analysis.flow.warnings]
     except Exception as error:
@@ -53,7 +56,8 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
 def _cohesion_ratio(slope: Slope) -> float | None:
     """Return c′/(γH), from which the stability number follows, for a slope of one soil."""
     soil = slope.layers[0].soil
-    if len(slope.soils) > 1 or not slope.height or soil.cohesion is None or soil.unit_weight is None:
+    has_height = slope.height and not isinstance(slope, Hillside)
+    if len(slope.soils) > 1 or not has_height or soil.cohesion is None or soil.unit_weight is None:
         return None
     is_plain = soil.has_default_strength and not soil.has_varying_weight
     return soil.cohesion / (soil.unit_weight * slope.height) if is_plain else None

@@ -101,7 +101,9 @@ class Study:
             except (LookupError, TypeError, ValueError):
                 raise InputError("one varied input lies inside another that replaces it", self.key) from None
             if case.slope is None or not case.methods:
-                raise InputError("a study needs a [slope] and at least one [[stability]] method")
+                raise InputError(
+                    "a study needs a [slope], or a [column] with an angle, and at least one [[stability]] method"
+                )
             rows = points * len(case.methods) * max(len(case.flow.times) if case.flow else 1, 1)
             if rows > MOST_ROWS:
                 raise InputError(

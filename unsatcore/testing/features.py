@@ -7,6 +7,8 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.flow.column import Column
+from unsatcore.flow.hillside import Hillside
 from unsatcore.section.declaration import SectionModel
 from unsatcore.section.features import FEATURES, FIRST_FEATURES
 from unsatcore.section.parts import LineLoad, Load, SlopeLayer, Zone
@@ -107,7 +109,14 @@ def _phreatic_correction(slope: Slope) -> Pair:
     return wet, attrs.evolve(wet, phreatic_correction=True)
 
 
+def _angle(slope: Slope) -> Pair:
+    """The two differ only in how deep the soil is."""
+    thin, thick = (Column([(slope.soils[0], share * slope.height)], angle=35) for share in (0.1, 0.3))
+    return Hillside.of(thin), Hillside.of(thick)
+
+
 TRIALS: dict[str, Callable[[Slope], Pair]] = {
+    "angle": _angle,
     "zones": _zones,
     "line_loads": _line_loads,
     "level_ground": _level_ground,

@@ -171,6 +171,8 @@ def _move(
         )
         goal = max(at_low + share * (at_high - at_low), 0.2 * at_low)
         floor = indices[DRAINAGE_ONSET, i] if interval > indices[DRAINAGE_ONSET, i] else 0
+        if nodes[UPTAKE, i]:
+            floor = max(floor, find_interval(heads, run[WILTING_HEAD], interval))
         stride = int(min(abs(step), 64.0)) + 1
         while goal < at_low and low > floor:
             high, at_high, low = low, at_low, max(low - stride, floor)
