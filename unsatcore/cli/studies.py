@@ -11,7 +11,7 @@ import typer
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.cli import terminal
 from unsatcore.files.writing.manifest import JOURNAL
-from unsatcore.report.studies import StudyResult, summary_rows, write_study
+from unsatcore.report.studies import ADD_THE_METHOD, StudyResult, summary_rows, write_study
 from unsatcore.studies.threshold import Thresholds
 
 WorkersOption = Annotated[
@@ -57,7 +57,11 @@ def _show(result: StudyResult, as_json: bool) -> None:
         terminal.show_json(result.to_dict())
     else:
         terminal.show_table(*summary_rows(result))
-        terminal.say("\n".join(["", *result.verdicts, ""]) if isinstance(result, Thresholds) else "")
+        checks = result.cross_checks
+        notes = [*(result.verdicts if isinstance(result, Thresholds) else ()), checks.verdict]
+        if checks.case_lines:
+            notes += [ADD_THE_METHOD, "", checks.case_lines]
+        terminal.say("\n" + "\n".join(notes).strip() + "\n" if any(notes) else "")
 
 
 @contextmanager

@@ -1,11 +1,14 @@
 """The reports and the files of the three studies."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import attrs
 import numpy as np
 
 from unsatcore.base.arrays import plain
@@ -28,11 +31,36 @@ if TYPE_CHECKING:
 StudyResult: TypeAlias = Sweep | Reliability | Thresholds
 Rows: TypeAlias = tuple[list[str], list[list[str]]]
 
+ADD_THE_METHOD = "To study that slide, add these lines to the case:"
+
 
 def write_study(
     result: StudyResult, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
 ) -> dict[str, Path]:
-    """Write a study's results.csv, results.json and report.html. `axes` are those of a sweep's charts."""
+    """Write a study's results.csv, results.json and report.html, in place of an earlier run's.
+
+    Parameters
+    ----------
+    result : Sweep, Reliability or Thresholds
+        What the study returned.
+    folder : path
+        Where to write. Another study that is stored there is first moved to `earlier-1`.
+    axes : sequence of str
+        For a sweep, the paths of the inputs of its charts: the abscissa, the curves and the panels.
+
+    Returns
+    -------
+    dict of Path
+        The path of each file, by its name.
+
+    Examples
+    --------
+    >>> sand = {"unit_weight": 20, "cohesion": 0, "friction_angle": 35}
+    >>> slope = {"height": 5, "angle": 30, "soil": "sand"}
+    >>> case = {"format": 1, "soils": {"sand": sand}, "slope": slope, "stability": [{"method": "infinite_slope"}]}
+    >>> sorted(uc.write_study(uc.sweep(case, {"slope.angle": [25, 35]}), "angles"))
+    ['report.html', 'results.csv', 'results.json']
+    """
     with claim_folder(folder) as held, writing_in(held.path):
         files: dict[str, Content | Callable[[], Content]] = {
             "results.csv": csv_lines(result.header, result.table()),
@@ -45,8 +73,21 @@ def write_study(
 
 def _page(result: StudyResult, axes: Sequence[str]) -> Page:
     if isinstance(result, Sweep):
-        return _sweep_page(result, axes)
-    return _reliability_page(result) if isinstance(result, Reliability) else _threshold_page(result)
+        page = _sweep_page(result, axes)
+    else:
+        page = _reliability_page(result) if isinstance(result, Reliability) else _threshold_page(result)
+    checks = result.cross_checks
+    lower = [Section("A lower factor of safety", [ADD_THE_METHOD, Code(checks.case_lines)])] * bool(
+        checks.worst
+    )
+    return attrs.evolve(
+        page,
+        lead=f"{page.lead} {checks.verdict}".strip(),
+        alarming=bool(checks.worst),
+        warnings=[text for text in page.warnings if text != checks.verdict],
+        sections=[*lower, *page.sections],
+        length_unit=str(result.study.source.table.get("length_unit", "m")).strip(),
+    )
 
 
 def _number(value: float | None, style: str = ".3f") -> str:
@@ -181,7 +222,7 @@ def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
     )
 
 
-def _with_legend(plot: Any, figure: "Figure") -> None:
+def _with_legend(plot: Any, figure: Figure) -> None:
     ax = plot(figure.subplots())
     if ax.get_legend_handles_labels()[0]:
         ax.legend()

@@ -2,8 +2,7 @@
 
 import json
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -12,18 +11,17 @@ import numpy as np
 
 from unsatcore.base.arrays import plain
 from unsatcore.base.errors import InputError, under_key
-from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.parameters import ParameterSpec, fields_of, refuse_unknown_keys
 from unsatcore.base.tables import required
 from unsatcore.base.units import split_quantity
+from unsatcore.flow.solver import FlowSolver
+from unsatcore.section.slope import Slope
+from unsatcore.soil.soil import Soil
 from unsatcore.studies.paths import Changes, Steps, flattened, resolve
 from unsatcore.studies.quantities import in_one_unit, with_unit
 from unsatcore.studies.study import refuse_too_many
 
 _RANGE_KEYS = ("from", "to", "step", "count")
-_LEAVES_FLOW_ALONE = re.compile(
-    r"stability|slope\.(kh|loads|crack|max_suction)"
-    r"|soils\..*\.(cohesion|\w*unit_weight|\w*friction_angle|strength(\.\w+)?)$"
-)
 
 
 def cell(value: Any) -> object:
@@ -62,13 +60,25 @@ class Grid:
         """Return one point as changes to the case."""
         return dict(zip(self.steps, self.at(index), strict=True))
 
-    def running_order(self) -> np.ndarray:
+    def converted(self, convert: Callable[[Steps, Any], Any]) -> "Grid":
+        """Return this grid with each value passed through a function, which is told the input's place."""
+        inputs = zip(self.values.items(), self.steps, strict=True)
+        values = {path: [convert(steps, value) for value in given] for (path, given), steps in inputs}
+        return Grid(values, self.steps)
+
+    def running_order(self, solver: FlowSolver | None) -> np.ndarray:
         """Order the points so that those which share a fit, and then those which share a flow, come together."""
-        paths = [".".join(map(str, steps)) for steps in self.steps]
         speeds = [
-            2 if _LEAVES_FLOW_ALONE.match(path) else 0 if path.startswith("soils") else 1 for path in paths
+            2 if _leaves_flow_alone(steps, solver) else int(steps[0] != "soils") for steps in self.steps
         ]
         return np.arange(self.size).reshape(self.shape).transpose(np.argsort(speeds, kind="stable")).ravel()
+
+    def far_apart(self) -> set[int]:
+        """Return up to five points: the middle, and corners at which each input takes both of its ends."""
+        last = np.array(self.shape) - 1
+        every_other = np.cumsum(last > 0) % 2
+        places = (0 * last, last, last // 2, last * every_other, last * (1 - every_other))
+        return {int(np.ravel_multi_index(tuple(place), self.shape)) for place in places}
 
     def numbers(self, path: str) -> tuple[np.ndarray, str] | None:
         """Return an input's values as numbers with their common unit, or None if they are not quantities."""
@@ -77,6 +87,15 @@ class Grid:
         except InputError:
             return None
         return (np.array(numbers), units[0]) if len(set(units)) == 1 else None
+
+
+def _leaves_flow_alone(steps: Steps, solver: FlowSolver | None) -> bool:
+    solver_kind = solver or FlowSolver
+    if steps[0] == "soils" and len(steps) > 2:
+        return steps[2] in fields_of(Soil) and steps[2] not in solver_kind.soil_properties
+    if steps[0] == "slope" and len(steps) > 1:
+        return steps[1] in fields_of(Slope) and steps[1] not in solver_kind.slope_properties
+    return steps[0] == "stability"
 
 
 def read_grid(table: Mapping[str, Any], case: Mapping[str, Any]) -> Grid:

@@ -9,8 +9,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.studies.point import Record, run_point
-from unsatcore.studies.running.job import Calculation
+from unsatcore.studies.point import Record
 
 _MOST_WARNINGS = 30
 _FIELDS = ("point", "slot", "method", "time", "factor", "number", "error")
@@ -24,22 +23,6 @@ def record_rows(record: Record) -> Iterator[tuple[int, str, float, float, str]]:
         else:
             for time, factor in zip(outcome["times"], outcome["factors"], strict=True):
                 yield slot, outcome["method"], time, factor, ""
-
-
-def _has_failed(record: Record) -> bool:
-    return any("error" in outcome for outcome in record["methods"])
-
-
-def _figures(record: Record) -> dict[str, float]:
-    """Name each F. A method that runs at the worst time only may find another where two are level."""
-    return {
-        f"F by {outcome['method']}" + f" at output {number}" * (len(outcome["factors"]) > 1): factor
-        for outcome in record["methods"]
-        for number, factor in enumerate(outcome["factors"], 1)
-    }
-
-
-FACTORS_OF_SAFETY = Calculation(run_point, _has_failed, _figures, tolerance=1e-3)
 
 
 @attrs.define
@@ -95,6 +78,12 @@ class Outcomes:
         values = np.full((self.points, times.size), np.nan)
         values[self.column("point")[chosen].astype(int), position] = self.column(name)[chosen]
         return times, values
+
+    @property
+    def first_answer(self) -> int:
+        """The first point at which a method gave an answer, or else 0."""
+        answered = self.column("point")[self.column("error") == 0]
+        return int(answered.min()) if answered.size else 0
 
     @property
     def failed(self) -> int:

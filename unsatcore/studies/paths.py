@@ -4,19 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from unsatcore.base.display import unit_label
 from unsatcore.base.errors import InputError, unknown
-from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.case import CASE_KEYS
-from unsatcore.case.kinds import KINDS
-from unsatcore.flow.column import Layer
-from unsatcore.flow.conditions import Flux, Head
-from unsatcore.flow.roots import Roots
-from unsatcore.flow.weather import Sky
-from unsatcore.section.parts import Crack
-from unsatcore.section.slope import SIMPLE_FORM, Slope
 from unsatcore.soil.presets import preset
-from unsatcore.soil.soil import Soil
 
 Steps: TypeAlias = tuple[str | int, ...]
 Changes: TypeAlias = Mapping[Steps, Any]
@@ -73,21 +63,6 @@ def value_at(table: Any, steps: Steps) -> Any:
         else:
             table = table[step]
     return table
-
-
-def unit_of(table: Mapping[str, Any], steps: Steps) -> str:
-    """Return the unit of a bare number at this place, from the class that will read it, or nothing."""
-    owners: list[type] = [Soil, Slope, Crack, Sky, Head, Flux, Layer, Roots]
-    for place, kind in KINDS.items():
-        if (
-            {place, f"{place}s"} & set(steps[:-1])
-            and isinstance(parent := value_at(table, steps[:-1]), Mapping)
-            and parent.get(kind.name_key) in kind.interface.available()
-        ):
-            owners = [kind.interface.named(parent[kind.name_key])]
-    fields = [fields_of(owner)[name] for owner in owners if (name := str(steps[-1])) in fields_of(owner)]
-    spec = spec_of(fields[0]) if fields else SIMPLE_FORM.get(str(steps[-1]))
-    return unit_label(spec.unit).replace("deg", "°") if spec else ""
 
 
 def changed(table: Mapping[str, Any], changes: Changes) -> Mapping[str, Any]:

@@ -6,10 +6,14 @@ from typing import Any, TypeAlias
 import attrs
 
 from unsatcore.base.errors import ConvergenceError, InputError, UnsatError
-from unsatcore.case.analysis import analyse_case
-from unsatcore.case.case import build_case, numbered
+from unsatcore.base.lengths import lengths_shown_in
+from unsatcore.case.analysis import Analysis, analyse_case
+from unsatcore.case.case import Case, build_case, numbered
+from unsatcore.case.cross_check import cross_check
 from unsatcore.case.memo import Memo
+from unsatcore.case.reliance import reliance_on_suction
 from unsatcore.case.run import flow_in_slope
+from unsatcore.case.series import governing_series, time_index
 from unsatcore.case.source import CaseSource
 from unsatcore.flow.hillside import Hillside
 from unsatcore.section.slope import Slope
@@ -27,8 +31,11 @@ def describe_failure(error: Exception) -> str:
     return f"no convergence: {text}" if isinstance(error, ConvergenceError) else text
 
 
-def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
-    """Run a case with some inputs changed. A failure, even of a plugin, becomes that method's `error`."""
+def run_point(source: CaseSource, memo: Memo, changes: Changes, *, check: bool = False) -> Record:
+    """Run a case with some inputs changed. A failure, even of a plugin, becomes that method's `error`.
+
+    With `check`, the record's `check` holds what a run would say beside its governing F, or None.
+    """
     table = source.table
     try:
         table = changed(table, changes)
@@ -37,12 +44,13 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
             raise InputError(
                 "a study needs a [slope], or a [column] with an angle, and at least one [[stability]] method"
             )
-        analysis = analyse_case(case, flow_in_slope(case.slope, case.flow, memo), keep_going=True)
+        with lengths_shown_in(case.length_unit):
+            analysis = analyse_case(case, flow_in_slope(case.slope, case.flow, memo), keep_going=True)
+            checked = {"check": _checked(case, case.slope, analysis)} if check else {}
         warnings = [*case.warnings, *analysis.flow.warnings]
     except Exception as error:
-        return {
-            "methods": [{"method": name, "error": describe_failure(error)} for name in _method_names(table)]
-        }
+        failures = [{"method": name, "error": describe_failure(error)} for name in _method_names(table)]
+        return {"methods": failures, **({"check": None} if check else {})}
     outcomes: list[dict[str, Any]] = []
     for label, series in zip(case.labels, analysis.outcomes, strict=True):
         if isinstance(series, Exception):
@@ -50,7 +58,39 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes) -> Record:
             continue
         outcomes.append({"method": label, "times": series.times.tolist(), "factors": series.factors.tolist()})
         warnings += {f"{label}: {text}": None for one in series.results for text in one.warnings}
-    return {"methods": outcomes, "warnings": warnings, "cohesion_ratio": _cohesion_ratio(case.slope)}
+    return {
+        "methods": outcomes,
+        "warnings": warnings,
+        "cohesion_ratio": _cohesion_ratio(case.slope),
+        **checked,
+    }
+
+
+def _checked(case: Case, slope: Slope, analysis: Analysis) -> Record | None:
+    """Look for a much lower F, and for too much reliance on suction, at the governing time."""
+    governing = governing_series(analysis.series)
+    if governing is None:
+        return None
+    water = analysis.flow.waters[time_index(analysis.flow.times, governing.lowest_time)]
+    section, lower, warnings = slope.under(water), None, list[str]()
+    wanted = case.cross_check and governing.method.wants_cross_check()
+    try:
+        if wanted:
+            lower, warnings = cross_check(governing, analysis.series, section, water)
+        warnings += reliance_on_suction(governing.method, governing.lowest, section, water)[1]
+    except Exception as error:
+        # The point has its answer, and must not lose it.
+        wanted = lower is not None
+        warnings.append(f"A check failed, so a lower F may have been missed: {describe_failure(error)}.")
+    return {
+        "cross_checked": wanted,
+        "method": governing.label,
+        "time": governing.lowest_time,
+        "factor_of_safety": governing.lowest.factor_of_safety,
+        "lower_found": lower and lower.to_dict(),
+        "case_lines": lower and lower.case_lines,
+        "warnings": warnings,
+    }
 
 
 def _cohesion_ratio(slope: Slope) -> float | None:

@@ -1,5 +1,7 @@
 """Reliability: the probability that a slope's factor of safety is below 1."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from datetime import datetime
@@ -7,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import html_table
@@ -16,13 +19,13 @@ from unsatcore.case.case import build_case
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.weather import Weather
 from unsatcore.studies import reliability_plots
-from unsatcore.studies.outcomes import FACTORS_OF_SAFETY, Outcomes, record_rows
-from unsatcore.studies.point import Record
+from unsatcore.studies.cross_checks import CrossChecks
+from unsatcore.studies.factor_study import ROW_COLUMNS, FactorStudy
+from unsatcore.studies.input_units import InputUnits
+from unsatcore.studies.outcomes import Outcomes
 from unsatcore.studies.probability import sensitivities, summarise
-from unsatcore.studies.running.store import TableLayout
 from unsatcore.studies.running.workers import Workers
-from unsatcore.studies.study import Folder, Plan, Study
-from unsatcore.studies.sweep import ROW_COLUMNS
+from unsatcore.studies.study import Folder, Study
 from unsatcore.studies.uncertainty import Samples, draw_samples
 
 if TYPE_CHECKING:
@@ -31,7 +34,21 @@ if TYPE_CHECKING:
 
 @attrs.frozen(eq=False, repr=False)
 class Reliability:
-    """The result of `reliability`. `start` is the date of time 0, if it is known."""
+    """The result of `reliability`.
+
+    Attributes
+    ----------
+    study, samples, outcomes
+        The case, its samples and their rows, as they are stored. Read them through the members below.
+    warnings : tuple of str
+        What a reader should know, each with the number of samples that gave it.
+    start : datetime or None
+        The date of time 0, if it is known.
+    comparison_only : tuple of str
+        The methods that are for comparison, which give the report's headline only if they are alone.
+    cross_checks
+        What other methods found for a few of the samples. Its `verdict` says so in words.
+    """
 
     study: Study
     samples: Samples
@@ -39,6 +56,7 @@ class Reliability:
     warnings: tuple[str, ...]
     start: datetime | None = None
     comparison_only: tuple[str, ...] = ()
+    cross_checks: CrossChecks = attrs.Factory(CrossChecks)
 
     @property
     def inputs(self) -> dict[str, FloatArray]:
@@ -60,12 +78,12 @@ class Reliability:
 
     @cached_property
     def through_time(self) -> list[dict[str, Any]]:
-        """The same for each method and time, without the sensitivities."""
+        """The same for each method and time, in s. A method that runs at each sample's worst time has none."""
         entries = []
         for slot, whole in enumerate(self.overall):
             times, factors = self.outcomes.through_time(slot)
-            if times.size <= 1:
-                entries.append(whole | {"time": float(times[0]) if times.size else None})
+            if np.isfinite(factors).sum(axis=1).max() <= 1:
+                entries.append(whole | {"time": float(times[0]) if times.size == 1 else None})
             else:
                 entries += [
                     {"method": whole["method"], "time": time, **summarise(column)}
@@ -85,8 +103,12 @@ class Reliability:
         return ["sample", *self.samples.inputs, *ROW_COLUMNS]
 
     def table(self) -> Iterator[list[object]]:
-        """Yield the rows of results.csv."""
-        return ([point, *self.samples.at(point), *rest] for point, *rest in self.outcomes.rows())
+        """Yield the rows of results.csv, with bare lengths in m and times in s."""
+        units = InputUnits(
+            self.study.source, self.study.memo, self.samples.changes(self.outcomes.first_answer)
+        )
+        in_si = self.samples.converted(units.in_si)
+        return ([point, *in_si.at(point), *rest] for point, *rest in self.outcomes.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of results.json."""
@@ -99,18 +121,37 @@ class Reliability:
             "reliability": self.through_time,
             "at_any_time": self.overall,
             "errors": [{"example": example, "rows": count} for example, count in self.outcomes.errors()],
+            "cross_checks": self.cross_checks.to_list(),
         }
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution of each method's lowest F."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the distribution of each method's lowest F.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
         return reliability_plots.draw_distribution(self.factors, ax)
 
-    def plot_history(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the probability of failure against time, with its confidence band."""
+    def plot_history(self, ax: Axes | None = None) -> Axes:
+        """Draw the probability of failure against time, with its confidence band.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
         return reliability_plots.draw_probability_history(self.through_time, self.start, ax)
 
-    def plot_sensitivities(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw how much each input matters."""
+    def plot_sensitivities(self, ax: Axes | None = None) -> Axes:
+        """Draw how much each input matters.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
         return reliability_plots.draw_sensitivities(
             {one["method"]: one["sensitivities"] for one in self.overall}, ax
         )
@@ -122,7 +163,10 @@ class Reliability:
 
     def _repr_html_(self) -> str:
         rows = [(one["method"], probability_label(one)) for one in self.overall]
-        return html_table("Probability of failure", rows + [("warning", text) for text in self.warnings])
+        return html_table(
+            "Probability of failure",
+            rows + self.cross_checks.rows + [("warning", text) for text in self.warnings],
+        )
 
 
 def probability_label(summary: Mapping[str, Any]) -> str:
@@ -142,9 +186,29 @@ def reliability(
     executor: Executor | None = None,
     scheduler: str | None = None,
 ) -> Reliability:
-    """Sample the inputs in `uncertainty`, or else in the case's [uncertainty] table, and count the failures.
+    """Sample a case's uncertain inputs, and count the samples with F below 1.
 
-    The other arguments are those of `sweep`. One seed gives one result, wherever the study runs.
+    Parameters
+    ----------
+    case : path or dict
+        A TOML file, or the same content.
+    uncertainty : mapping, optional
+        `samples`, `seed`, `inputs`, `correlations` and `fitted`. Each input has a `distribution` with its `mean`,
+        `sd` or `cov`, `min` and `max`, in the units that the case would take there. By default the case's
+        [uncertainty] table. One seed gives one result, wherever the study runs.
+    out, workers, executor, scheduler
+        As for `sweep`.
+
+    Examples
+    --------
+    Dry sand at 30° fails when φ′ is below 30°, which is here one standard deviation under its mean.
+
+    >>> sand = {"unit_weight": 20, "cohesion": 0, "friction_angle": 33}
+    >>> slope = {"height": 5, "angle": 30, "soil": "sand"}
+    >>> case = {"format": 1, "soils": {"sand": sand}, "slope": slope, "stability": [{"method": "infinite_slope"}]}
+    >>> inputs = {"soils.sand.friction_angle": {"distribution": "normal", "sd": 3}}
+    >>> round(uc.reliability(case, {"samples": 256, "inputs": inputs}, workers=1).probability_of_failure, 2)
+    0.16
     """
     study = Study.of(case, "uncertainty", uncertainty, "[uncertainty] with samples, seed and inputs")
     where = Workers(count=workers, executor=executor, scheduler=scheduler)
@@ -153,22 +217,23 @@ def reliability(
         with under_key("uncertainty"):
             samples = draw_samples(study.table, base)
         probes = map(samples.changes, range(min(samples.count, 40)))
-        study.check(samples.count, probes, [one.steps for one in samples.inputs.values()])
-
-    def rows(index: int, record: Record) -> list[list[object]]:
-        return [[index, *samples.at(index), *rest] for _, *rest in record_rows(record)]
-
-    outcomes = Outcomes(samples.count)
-    unfinished = Reliability(study, samples, outcomes, ())
-    plan = Plan(
-        calculation=FACTORS_OF_SAFETY,
+        valid, _ = study.check(samples.count, probes, [one.steps for one in samples.inputs.values()])
+    in_si = samples.converted(InputUnits(study.source, study.memo, valid).in_si)
+    outcomes, found, warnings = FactorStudy(
+        study=study,
         order=range(samples.count),
-        inputs=samples.changes,
-        take=outcomes.add,
-        layout=TableLayout(unfinished.header, rows),
-        table=unfinished.table,
+        changes=samples.changes,
+        header=["sample", *samples.inputs],
+        cells=lambda index: [index, *in_si.at(index)],
+        to_check=samples.far_apart(),
+    ).run(where, out)
+    checks = CrossChecks.of(
+        found,
+        inputs=lambda index: dict(zip(samples.inputs, in_si.at(index), strict=True)),
+        place="sample {}".format,
+        total=samples.count,
+        noun="samples",
     )
-    warnings = study.run(plan, where, out)
     if outcomes.failed:
         warnings.append(
             f"{outcomes.failed} of {samples.count} samples were unphysical or gave no answer. The probability is "
@@ -179,5 +244,5 @@ def reliability(
     minor = tuple(
         label for label, method in zip(base.labels, base.methods, strict=True) if method.comparison_only
     )
-    merged = dict.fromkeys([*warnings, *base.warnings, *outcomes.warnings("samples")])
-    return Reliability(study, samples, outcomes, tuple(merged), start, minor)
+    merged = dict.fromkeys([*warnings, *checks.warnings, *base.warnings, *outcomes.warnings("samples")])
+    return Reliability(study, samples, outcomes, tuple(merged), start, minor, checks)

@@ -1,7 +1,7 @@
 """Find the least intensity at which a storm of one duration brings one method's F to a target."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -24,19 +24,24 @@ _FIRST_GUESS = 0.1
 
 @attrs.frozen
 class Question:
-    """One duration in s and one of the case's methods. `after` is how long to follow each storm, if it is set."""
+    """One duration in s and one of the case's methods, which is the last of `methods`.
+
+    Any others find the worst time for it. `after` is how long to follow each storm, if it is set. If the answer
+    is to be cross-checked, `checked_with` are all the case's methods.
+    """
 
     duration: float
-    method: Mapping[str, Any]
+    methods: Sequence[Mapping[str, Any]]
     label: str
     target: float
     max_intensity: float
     after: float | None
+    checked_with: Sequence[Mapping[str, Any]] = ()
 
     def storm(self, intensity: float, times: list[float]) -> Changes:
         """Return the changes that make the case this storm."""
         top = {"rain": intensity, "duration": self.duration}
-        return {("flow", "top"): top, ("flow", "times"): times, ("stability",): [self.method]}
+        return {("flow", "top"): top, ("flow", "times"): times, ("stability",): self.methods}
 
 
 @attrs.frozen
@@ -70,15 +75,17 @@ class _Search:
         """Run one storm, and follow it for longer if F is still falling at the end."""
         times = self._times()
         record = run_point(self.source, self.memo, self.question.storm(intensity, times))
-        outcome = record["methods"][0]
-        if "error" in outcome:
-            raise UnsatError(f"at {intensity * 3.6e6:.4g} mm/h: {outcome['error']}")
-        factors = outcome["factors"]
-        worst, warnings = int(np.argmin(factors)), record["warnings"]
+        *others, own = record["methods"]
+        if "error" in own:
+            raise UnsatError(f"at {intensity * 3.6e6:.4g} mm/h: {own['error']}")
+        # A method that runs only at the worst time has no history, so that of the method which found it is read.
+        finders = [one["factors"] for one in others if own["times"][0] in _worst_time(one)]
+        factors = min(finders, key=min, default=own["factors"])
+        worst, lowest, warnings = int(np.argmin(factors)), min(own["factors"]), record["warnings"]
         if (
             worst == len(times) - 1
             and factors[-1] < 0.999 * factors[-2]
-            and factors[-1] > 0.99 * self.question.target
+            and lowest > 0.99 * self.question.target
         ):
             if self.question.after is None and self.wait < _LONGEST_WAIT:
                 self.wait *= 10
@@ -89,7 +96,7 @@ class _Search:
             ]
         if factors[worst] < 0.99 * factors[0]:
             self.focus = (times[max(worst - 1, 0)], times[min(worst + 1, len(times) - 1)])
-        self.trials[intensity] = _Trial(intensity, factors[worst], times[worst], times, warnings)
+        self.trials[intensity] = _Trial(intensity, lowest, times[worst], times, warnings)
         return self.trials[intensity]
 
     def margin(self, log_intensity: float) -> float:
@@ -123,6 +130,10 @@ class _Search:
         return REACHED, enough
 
 
+def _worst_time(outcome: Record) -> list[float]:
+    return [] if "error" in outcome else [outcome["times"][int(np.argmin(outcome["factors"]))]]
+
+
 def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record:
     """Answer one question. An error becomes part of the answer, so that the other durations go on."""
     record: Record = {"method": question.label, "duration": question.duration, "intensity": None}
@@ -139,7 +150,7 @@ def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record
             "warnings": [],
         }
     leaps = status == REACHED and trial.factor < 0.99 * question.target
-    return record | {
+    record |= {
         "status": status,
         "intensity": trial.intensity if status == REACHED else None,
         "factor_of_safety": trial.factor,
@@ -148,6 +159,19 @@ def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record
         "warnings": trial.warnings
         + (["F leaps past the target at a threshold, so it ends well below it."] if leaps else []),
     }
+    return (
+        record | {"check": check_storm(source, memo, question, record)} if question.checked_with else record
+    )
+
+
+def check_storm(source: CaseSource, memo: Memo, question: Question, answer: Record) -> Record | None:
+    """Cross-check the storm that answers a question, at its worst time."""
+    if answer["status"] == FAILED:
+        return None
+    intensity = question.max_intensity if answer["status"] == NEVER else answer["intensity"] or 0.0
+    storm = {**question.storm(intensity, [answer["time"]]), ("stability",): question.checked_with}
+    check: Record | None = run_point(source, memo, storm, check=True)["check"]
+    return check
 
 
 def _figures(record: Record) -> dict[str, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from unsatcore.base.errors import InputError, UnsatError, in_file, under_key
 from unsatcore.base.progress import report_progress
 from unsatcore.base.tables import as_table
-from unsatcore.case.case import STUDY_KEYS, build_case
+from unsatcore.case.case import STUDY_KEYS, Case, build_case
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseLike, CaseSource, load_source
 from unsatcore.files.writing.folder import OutputFolder, claim_folder, writing_in
@@ -86,8 +86,13 @@ class Study:
         """The case file and the files that it names."""
         return [*filter(None, [self.source.path]), *named_files(self.source).values()]
 
-    def check(self, points: int, probes: Iterable[Changes], varied: Iterable[Steps]) -> None:
-        """Refuse a study that is too large, or whose every probe has a fault that the inputs do not explain."""
+    def check(
+        self, points: int, probes: Iterable[Changes], varied: Iterable[Steps]
+    ) -> tuple[Changes, Case | None]:
+        """Refuse a study that is too large, or whose every probe has a fault that the inputs do not explain.
+
+        Return the first probe that makes a valid case, with that case.
+        """
         refuse_too_many(points)
         errors = []
         for changes in probes:
@@ -109,12 +114,13 @@ class Study:
                 raise InputError(
                     f"this study would have {rows:,} rows, and at most {MOST_ROWS:,} are allowed"
                 )
-            return
+            return changes, case
         paths = [".".join(map(str, steps)) for steps in varied]
         if not any(
             error.key.startswith(tuple(paths)) and "unknown unit" not in error.message for error in errors
         ):
             raise errors[0]
+        return {}, None
 
     @property
     def pinned(self) -> PinnedSource:
@@ -123,13 +129,17 @@ class Study:
         fields = attrs.asdict(self.source, recurse=False) | {"folder": folder, "digests": self.digests}
         return PinnedSource(**fields)
 
+    def job(self, calculation: Calculation) -> Job:
+        """Return what a worker needs for any point."""
+        return Job(calculation.evaluate, self.pinned, self.memo)
+
     def is_stored_in(self, folder: OutputFolder) -> bool:
         """Tell whether a folder's journal is this study's."""
         return Identity.of(self.key, self.pinned).matches(Journal.found_in(folder).header or {})
 
     def run(self, plan: Plan, workers: Workers, out: Folder | None) -> list[str]:
         """Hand over every point's record exactly once, from the journal or afresh, and return any warnings."""
-        job, done = Job(plan.calculation.evaluate, self.pinned, self.memo), bytearray(len(plan.order))
+        job, done = self.job(plan.calculation), bytearray(len(plan.order))
         if out is None:
             _run_the_rest(plan, job, workers, done, lambda batch: None)
             return []

@@ -1,7 +1,10 @@
 """Rainfall thresholds: for each duration, the least intensity that brings F to a target."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -10,16 +13,26 @@ from unsatcore.base.arrays import as_finite
 from unsatcore.base.display import html_table, time_label
 from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.parameters import build, parameter
-from unsatcore.base.tables import as_table
+from unsatcore.base.tables import as_table, each_table
 from unsatcore.base.version import FORMAT, version
-from unsatcore.case.case import build_case
+from unsatcore.case.case import Case, build_case
+from unsatcore.case.methods import WORST, takes_at
 from unsatcore.case.run import check_case
 from unsatcore.case.source import CaseLike, load_source
 from unsatcore.studies import threshold_plots
+from unsatcore.studies.cross_checks import CrossChecks
 from unsatcore.studies.point import Record
 from unsatcore.studies.running.store import TableLayout
 from unsatcore.studies.running.workers import Workers
-from unsatcore.studies.storm_search import FAILED, LEAST_RAIN, NEVER, REACHED, WITHOUT_RAIN, Question
+from unsatcore.studies.storm_search import (
+    FAILED,
+    LEAST_RAIN,
+    NEVER,
+    REACHED,
+    WITHOUT_RAIN,
+    Question,
+    check_storm,
+)
 from unsatcore.studies.study import Folder, Plan, Study
 
 if TYPE_CHECKING:
@@ -84,14 +97,24 @@ def _row(record: Record) -> list[object]:
 class Thresholds:
     """The result of `threshold`.
 
-    Each of `storms` has a `method`, a `duration` (s), a `status`, the least `intensity` (m/s, or None), and the
-    lowest `factor_of_safety` with its `time`.
+    Attributes
+    ----------
+    study, settings
+        The case, and the keys of its [threshold] table.
+    storms : tuple of dict
+        For each `method` and `duration` (s): a `status`, the least `intensity` (m/s, or None), and the lowest
+        `factor_of_safety` with its `time` (s).
+    warnings : tuple of str
+        What a reader should know.
+    cross_checks
+        What other methods found in a few of those storms. Its `verdict` says so in words.
     """
 
     study: Study
     settings: ThresholdSettings
     storms: tuple[Record, ...]
     warnings: tuple[str, ...]
+    cross_checks: CrossChecks = attrs.Factory(CrossChecks)
 
     header = _COLUMNS
 
@@ -144,10 +167,17 @@ class Thresholds:
             "target": self.settings.target,
             "verdicts": self.verdicts,
             "thresholds": list(self.storms),
+            "cross_checks": self.cross_checks.to_list(),
         }
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the intensity-duration curve of each method."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the intensity-duration curve of each method.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default a new figure.
+        """
         return threshold_plots.draw_thresholds(self.storms, ax)
 
     def __repr__(self) -> str:
@@ -161,7 +191,10 @@ class Thresholds:
             )
             for one in self.storms
         ]
-        return html_table(f"Rain that brings F to {self.settings.target:g}", rows)
+        return html_table(
+            f"Rain that brings F to {self.settings.target:g}",
+            rows + self.cross_checks.rows + [("warning", text) for text in self.warnings],
+        )
 
 
 def threshold(
@@ -175,24 +208,39 @@ def threshold(
 ) -> Thresholds:
     """Find, for each duration and method, the least steady rain that brings F to a target during or after it.
 
-    `settings` replace keys of the case's [threshold] table. Storms replace the `top` and `times` of its [flow],
-    and start from its `initial`. The other arguments are those of `sweep`.
+    Parameters
+    ----------
+    case : path or dict
+        A TOML file, or the same content. Storms replace the `top` and `times` of its [flow], and start from its
+        `initial`.
+    settings : mapping, optional
+        Keys that replace those of the case's [threshold] table: `durations` (s), the `target` F, `max_intensity`
+        (m/s), and how long `after` a storm to follow it (s). Each may be a text with its own unit.
+    out, workers, executor, scheduler
+        As for `sweep`.
+
+    Examples
+    --------
+    >>> silt = {"preset": "silt_loam", "unit_weight": 19, "cohesion": 2, "friction_angle": 30}
+    >>> case = {
+    ...     "format": 1,
+    ...     "soils": {"silt": silt},
+    ...     "slope": {"height": 5, "angle": 45, "soil": "silt", "water_table_depth": 1},
+    ...     "flow": {"solver": "richards"},
+    ...     "stability": [{"method": "infinite_slope", "max_depth": 1}],
+    ... }
+    >>> (storm,) = uc.threshold(case, {"durations": ["4 d"]}).storms
+    >>> storm["status"], round(storm["intensity"] * 3.6e6)  # mm/h
+    ('threshold', 2)
     """
     source = load_source(case)
     with in_file(source.label):
         with under_key("threshold"):
             table = as_table(source.table.get("threshold", {}), "[threshold]") | dict(settings or {})
             chosen = build(ThresholdSettings, table)
-        if "flow" not in source.table:
-            raise InputError("is missing. A threshold needs one that names a transient solver", "flow")
-        with under_key("flow"):
-            flow = {
-                key: value
-                for key, value in as_table(source.table["flow"], "[flow]").items()
-                if key != "until"
-            }
-        calm = {**source.table, "flow": flow | {"top": {"rain": 0.0}, "times": [1.0]}}
-        study = Study.of(attrs.evolve(source, table=calm), "threshold", table, "[threshold]")
+        study = Study.of(
+            attrs.evolve(source, table=_without_rain(source.table)), "threshold", table, "[threshold]"
+        )
         study.check(1, [{}], [])
         base = build_case(study.source, study.memo)
         if base.flow and base.flow.solver.is_steady:
@@ -200,11 +248,7 @@ def threshold(
                 f"a threshold needs a transient solver, not {base.flow.solver.label}", "flow.solver"
             )
         check_case(base)
-    questions = [
-        Question(duration, method, label, chosen.target, chosen.max_intensity, chosen.after)
-        for method, label in zip(source.table["stability"], base.labels, strict=True)
-        for duration in chosen.durations
-    ]
+    questions = _questions(base, chosen)
     answers: dict[int, Record] = {}
     plan = Plan(
         calculation=LEAST_RAIN,
@@ -217,5 +261,58 @@ def threshold(
     where = Workers(count=workers, executor=executor, scheduler=scheduler, points_are_slow=True)
     warnings = study.run(plan, where, out)
     storms = [answers[index] for index in sorted(answers)]
-    merged = dict.fromkeys([*warnings, *(text for storm in storms for text in storm.pop("warnings"))])
-    return Thresholds(study, chosen, tuple(storms), tuple(merged))
+    found = {
+        index: storm.pop("check")
+        if "check" in storm
+        else check_storm(study.pinned, study.memo, question, storm)
+        for index, (question, storm) in enumerate(zip(questions, storms, strict=True))
+        if question.checked_with
+    }
+    checks = CrossChecks.of(
+        found,
+        inputs=lambda index: {key: storms[index][key] for key in ("duration", "intensity")},
+        place=lambda index: f"the storm of {time_label(storms[index]['duration'])}",
+        total=len(storms),
+        noun="storms",
+    )
+    own = [text for storm in storms for text in storm.pop("warnings")]
+    return Thresholds(
+        study, chosen, tuple(storms), tuple(dict.fromkeys([*warnings, *checks.warnings, *own])), checks
+    )
+
+
+def _without_rain(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the case with no weather or times of its own. A method with `at` runs at each storm's worst time."""
+    if "flow" not in table:
+        raise InputError("is missing. A threshold needs one that names a transient solver", "flow")
+    with under_key("flow"):
+        flow = {key: value for key, value in as_table(table["flow"], "[flow]").items() if key != "until"}
+    calm = {**table, "flow": flow | {"top": {"rain": 0.0}, "times": [1.0]}}
+    methods = each_table(
+        table.get("stability", []), "stability", '[[stability]] with method = "spencer"', dict
+    )
+    timed = ["at" in method and not takes_at(method) for method in methods]
+    for method in compress(methods, timed):
+        method["at"] = WORST
+        if all(timed):
+            del method["at"]
+    return calm | {"stability": methods} if any(timed) else calm
+
+
+def _questions(base: Case, chosen: ThresholdSettings) -> list[Question]:
+    """Ask for each method and duration, with cross-checks of the shortest and the longest storm."""
+    methods, ends = base.source.table["stability"], (chosen.durations[0], chosen.durations[-1])
+    through_time = [method for method, when in zip(methods, base.method_times, strict=True) if when is None]
+    return [
+        Question(
+            duration,
+            [*through_time, method] if when else [method],
+            label,
+            chosen.target,
+            chosen.max_intensity,
+            chosen.after,
+            checked_with=methods if duration in ends else (),
+        )
+        for method, when, label in zip(methods, base.method_times, base.labels, strict=True)
+        for duration in chosen.durations
+    ]

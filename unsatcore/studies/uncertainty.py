@@ -1,6 +1,6 @@
 """Turn an [uncertainty] table into samples of a case's inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -8,7 +8,7 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, under_key, unknown
-from unsatcore.base.parameters import ParameterSpec, refuse_unknown_keys
+from unsatcore.base.parameters import ParameterSpec, length_fields, refuse_unknown_keys
 from unsatcore.base.tables import as_table
 from unsatcore.case.case import Case
 from unsatcore.case.fitted import FittedSoil
@@ -43,6 +43,23 @@ class Samples:
     def at(self, index: int) -> list[float | str]:
         """Return the inputs' values in one sample."""
         return [with_unit(float(one.values[index]), one.unit) for one in self.inputs.values()]
+
+    def converted(self, convert: Callable[[Steps, Any], Any]) -> "Samples":
+        """Return these samples with the bare numbers of each input scaled as a function scales 1 there."""
+        inputs = {
+            path: one if one.unit else attrs.evolve(one, values=one.values * convert(one.steps, 1.0))
+            for path, one in self.inputs.items()
+        }
+        return attrs.evolve(self, inputs=inputs)
+
+    def far_apart(self) -> set[int]:
+        """Return up to five samples: the most usual one, and the least and greatest of the first two inputs."""
+        columns = [one.values for one in self.inputs.values()]
+        unusual = sum((values.argsort().argsort() - self.count / 2) ** 2 for values in columns)
+        return {
+            int(np.argmin(unusual)),
+            *(int(end(values)) for values in columns[:2] for end in (np.argmin, np.argmax)),
+        }
 
     def changes(self, index: int) -> Changes:
         """Return one sample as changes to the case."""
@@ -104,9 +121,20 @@ def _fitted_soils(names: object, case: Case) -> dict[str, FittedSoil]:
 def _as_given(name: str, soil: FittedSoil) -> Changes:
     """Write a fit out as if the case had given its parameters, so that samples can change them."""
     return {
-        ("soils", name, key): {"model": value.name, **value.parameters} if key in ("swcc", "hcf") else value
+        ("soils", name, key): {"model": value.name, **_with_metres(value)}
+        if key in ("swcc", "hcf")
+        else value
         for key, value in soil.properties.items()
         if value is not None
+    }
+
+
+def _with_metres(model: Any) -> dict[str, Any]:
+    """Give a fitted length its unit, since a bare one would be read in the case's."""
+    lengths = length_fields(type(model))
+    return {
+        key: with_unit(value, "m") if key in lengths and isinstance(value, float) else value
+        for key, value in model.parameters.items()
     }
 
 
@@ -117,7 +145,7 @@ def _from_fit(name: str, soil: FittedSoil, scores: FloatArray) -> list[SampledIn
         place = ("swcc", parameter) if parameter in soil.fit.swcc.parameters else tuple(parameter.split("."))
         if place[0] in soil.properties:
             values = np.array([draw[parameter] for draw in draws])
-            sampled.append(
-                SampledInput(("soils", name, *place), values, "", "from the uncertainty of the fit")
-            )
+            is_length = len(place) > 1 and place[1] in length_fields(type(soil.properties[place[0]]))
+            origin = "from the uncertainty of the fit"
+            sampled.append(SampledInput(("soils", name, *place), values, "m" * is_length, origin))
     return sampled
