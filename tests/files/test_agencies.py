@@ -123,11 +123,22 @@ HOBO = """"Plot Title: made up"
 def test_a_tip_log_starts_with_its_logger(saved):
     weather = uc.read_weather(saved(HOBO), rain_kind="total")
     assert (weather.start, sum(depths(weather))) == (datetime(2022, 5, 1, 9), pytest.approx(0.8))
+    resaved = uc.read_weather(saved(HOBO.replace('"#"', "#")), rain_kind="total")
+    assert depths(resaved) == depths(weather)
     tips = "".join(
         f"2022-05-{stamp},0.2\n" for stamp in ("01 09:00", "15 09:00", "15 09:07", "15 09:12", "15 09:15")
     )
     weather = uc.read_weather(saved("time,rain (mm)\n" + tips))
     assert (weather.start, sum(depths(weather))) == (datetime(2022, 5, 1, 8, 55), pytest.approx(1))
+
+
+@pytest.mark.parametrize(("name", "count"), [("Event", 1), ("Rain", 4)])
+def test_a_tip_log_that_looks_regular(saved, name, count):
+    tips = "".join(f"2022-05-15 09:{5 * tip:02},{tip + 1}\n" for tip in range(count))
+    weather = uc.read_weather(
+        saved(f"time,{name}\n2022-05-01 09:00,0\n{tips}"), rain_unit="0.2 mm", rain_kind="total"
+    )
+    assert weather.start == datetime(2022, 5, 1, 9)
 
 
 def hours(pattern, values=(0, 1.2, 4.6, 0.2, 0)):

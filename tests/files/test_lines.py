@@ -45,6 +45,7 @@ def test_tables(saved, text, options, metres):
         ("x,ground level,rock level\n" + rows("{x},{y},1"), {}, "more than one column.*y_column"),
         ("x,y (ft)\n" + rows("{x},{y}"), {}, "states no unit"),
         ("x,y\n" + rows("{x},{y}") + ",3\n", {}, "line 6.*is missing"),
+        ("Chainage (m),Level (m)\nabout 0,1\n" + rows("{x},{y}"), {}, "line 2.*not a number"),
         ("x,y\n1,2\n", {}, "fewer than two points"),
         ("x,y\n" + rows("{x},{y}"), {"layer": "A"}, "option of a drawing"),
         ("AC1032\0\0\0", {}, "DWG"),

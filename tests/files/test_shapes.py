@@ -50,6 +50,14 @@ WIDE = {
     "heads": wide("Sample," + each("h={} cm", SUCTION / 0.0981)),
     "pF": wide("Sample," + each("pF {}", np.log10(SUCTION / 0.0981))),
     "pF as names": wide("Sample," + each("pF{}", np.log10(SUCTION / 0.0981)).replace(".", "_"), PERCENT),
+    "bare points": wide("Sample,.01 bar,.1 bar,.33 bar,1 bar,15 bar"),
+    "exponents": wide("Sample,1e0 kPa,1e1 kPa,3.3e1 kPa,1E+2 kPa,1.5e3 kPa"),
+    "thousands": wide('Sample,10 hPa,100 hPa,330 hPa,1 000 hPa,"15,000 hPa"'),
+    "continental": wide("Sample,10 hPa,100 hPa,330 hPa,1 hPa,15 hPa")
+    .replace(",", ";")
+    .replace(".", ",")
+    .replace(";1 hPa;15 hPa", ";1.000 hPa;15.000 hPa"),
+    "landmarks": wide("Sample,1 kPa,10 kPa,FC (33 kPa),100 kPa,PWP (1500 kPa)"),
     "mixed units": wide("Sample,1 kPa,0.1 bar,330 hPa,1 bar,1.5 MPa"),
     "a row of units": wide("Sample," + each("{} kPa") + "\n,%,%,%,%,%", PERCENT),
     "the unit in a title": wide("Volumetric water content at suction (kPa)\nSample," + each("{}")),

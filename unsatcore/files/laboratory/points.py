@@ -8,8 +8,10 @@ import attrs
 import numpy as np
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.laboratory import shapes
+from unsatcore.files.laboratory import stacking
 from unsatcore.files.laboratory.measured import SampleError
+from unsatcore.files.laboratory.sample_columns import sample_columns, stack_columns
+from unsatcore.files.laboratory.sample_rows import stack_rows, suction_steps
 from unsatcore.files.laboratory.samples import Rows, Sample
 from unsatcore.files.laboratory.suction import Partner, choose_columns
 from unsatcore.files.tables.options import SuctionOptions, option_name
@@ -53,26 +55,23 @@ def read_points(
     def suits(table: Table) -> int:
         if partner.suits(table, options):
             return 2
-        return bool(
-            shapes.suction_steps(table, partner)
-            or shapes.sample_columns(table, partner, options.suction_column)
-        )
+        return bool(suction_steps(table, partner) or sample_columns(table, partner, options.suction_column))
 
     table = read_table(file, options, suits, usual_sheet=sheet)
     keys, taken = _grouping_columns(table, by), [table.find(name, key) for key, name in others]
-    if steps := [] if options.suction_column else shapes.suction_steps(table, partner):
+    if steps := [] if options.suction_column else suction_steps(table, partner):
         if by is not None and not keys and len(table.lines) > 1 and not options.where:
             raise InputError(f"has a sample in each of {len(table.lines)} rows. {how_to_part()}")
-        table = shapes.stack_rows(table, steps, partner)
-    elif pairs := shapes.sample_columns(table, partner, options.suction_column) if by is None else []:
-        table = shapes.stack_columns(table, pairs, partner)
+        table = stack_rows(table, steps, partner)
+    elif pairs := sample_columns(table, partner, options.suction_column) if by is None else []:
+        table = stack_columns(table, pairs, partner)
     else:
         columns = choose_columns(table, options, partner, keys + taken)
         return Points(table, *columns, _group_rows(table, keys, file.stem), keys)
     count = len(table.columns)
-    keys = [count + shapes.NAME] if by is None else keys
+    keys = [count + stacking.NAME] if by is None else keys
     return Points(
-        table, count + shapes.SUCTION, count + shapes.PARTNER, _group_rows(table, keys, file.stem), keys
+        table, count + stacking.SUCTION, count + stacking.PARTNER, _group_rows(table, keys, file.stem), keys
     )
 
 

@@ -57,8 +57,8 @@ class Agency:
 _AGENCIES = (
     Agency(
         "a USGS RDB file",
-        header=r"agency_cd,site_no,",
-        not_data=r"(\d+[sdn],*)+",
+        header=r"(?i)(?!#).*\bagency.cd\b",
+        not_data=r"([^,]*,)?,*(\d+[sdn],+){2}.*",
         meanings={
             r"(\d+_)?00045(_00006)?": "(precipitation) (in)",
             r"(\d+_)?(00062|62614|62615|63160)(_\d{5})?": "(water level) (ft)",

@@ -116,7 +116,10 @@ def _separator(lines: Sequence[str]) -> str | None:
 
 def _quoted(lines: Sequence[str], numbers: Sequence[int], separator: str) -> Grid:
     # A stray quote in a comment must not open a cell.
-    feed = (f"{line.replace(chr(34), '') if is_comment(line[:8]) else line}\n" for line in lines)
+    feed = (
+        f"{line.replace(chr(34), '') if is_comment(line[:8]) and line.count(chr(34)) % 2 else line}\n"
+        for line in lines
+    )
     reader = csv.reader(feed, delimiter=separator, skipinitialspace=True)
     rows, starts, line = [], [], 1
     unclosed = "has a quotation mark that is not closed"

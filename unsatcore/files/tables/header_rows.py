@@ -6,7 +6,7 @@ from itertools import pairwise, zip_longest
 
 import attrs
 
-from unsatcore.files.tables.cells import carries_unit, is_number, is_value
+from unsatcore.files.tables.cells import carries_unit, is_missing, is_number, is_value
 from unsatcore.files.tables.delimited import SPACES, is_comment
 from unsatcore.files.tables.grid import Grid, trimmed
 from unsatcore.files.tables.headers import DATES, NAMING, SUCTION, TIMES, is_unit, read_header
@@ -83,7 +83,12 @@ class Heading:
         known, complete = _known(names), len(names) >= max(2, len(places) / 2)
         # Names that mean nothing, over a row such as "Depth,0.5", belong to a list of facts about the sample.
         facts = [later for later in above[index + 1 : index + 3] if later[1:] and later[0][:1].isalpha()]
-        if not known and any(is_value(later[1]) for later in facts):
+        is_plain = (
+            not known
+            and "".join(names).lower() != "xy"
+            and not any(read_header(name).units for name in names)
+        )
+        if is_plain and any(is_value(later[1]) and not is_missing(later[0]) for later in facts):
             return ()
         if not complete and not (
             known and len(row) > places[-1] and (len(cells) == len(places) or not row[0])

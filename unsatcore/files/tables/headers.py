@@ -164,7 +164,7 @@ def _inner_units(text: str, words: frozenset[str]) -> list[Unit]:
         unit
         for before, part in zip(["", *parts], parts, strict=False)
         if (unit := parse_unit(part))
-        and unit.name == part
+        and (unit.name == part or (part == "MM" and words & RAIN))
         and unit.kind != TIME
         and not before[-1:].isdigit()
         if part not in ("m", "in", "psi", "mi") or (part == "in" and not before and words & RAIN)

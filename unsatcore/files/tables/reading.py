@@ -107,7 +107,11 @@ class _Reader:
         if not is_named and given is None and (turned := grid.transposed()):
             with suppress(InputError):
                 sideways = Table(find_layout(turned), self.options, f"{origin}, with a quantity in each row")
-                if self._score(sideways) > (self._score(table) if table else 0):
+                upright = self._score(table) if table else 0
+                is_headless = table and not any(header.text for header in table.headers)
+                if self._score(sideways) > upright or (
+                    is_headless and any(h.units for h in sideways.headers)
+                ):
                     return sideways
         if fault or not table:
             raise fault or NoTableError("holds no table")

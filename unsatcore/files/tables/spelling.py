@@ -17,7 +17,7 @@ PRESSURE, LENGTH, RATE, TIME = "pressure", "length", "rate", "time"
 
 
 _MEASURED_IN = {PRESSURE: "kPa", LENGTH: "m", RATE: "m/s", TIME: "s"}
-_OF_WATER_ONLY = {"j/kg": "kpa", "l/m2": "mm", "kg/m2": "mm", "kg m-2": "mm", '"': "in"}
+_OF_WATER_ONLY = {"j/kg": "kpa", "j kg-1": "kpa", "l/m2": "mm", "kg/m2": "mm", "kg m-2": "mm", '"': "in"}
 """Units that are a pressure or a depth only since the matter is water, and the sign for inches."""
 _OF_WATER = re.compile(r"(?<=[a-z.]) ?(?:of )?(?:h2o|h20|water(?: column| head)?|w\.?c\.?|ws|head)$")
 _LOGARITHM = re.compile(r"^(log ?10|log|lg|ln)\b[ (]*(.*?)\)?$")

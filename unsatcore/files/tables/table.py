@@ -177,8 +177,8 @@ class Table:
         self, columns: list[Sequence[str]], names: Sequence[str] = (), rows: Sequence[int] | None = None
     ) -> "Table":
         """Return a table of other columns, whose cells come from these `rows`. Notes and warnings are shared."""
-        self._mark  # noqa: B018 (The whole table shows its decimal mark better than a part.)
         table = copy.copy(self)
+        table.decimal_mark = self.decimal_mark  # The whole shows it better than a part.
         table.columns, table._readings = columns, {}
         table.headers = [read_header(name) for name in names] or self.headers
         table.lines = self.lines if rows is None else [self.lines[row] for row in rows]
@@ -221,12 +221,12 @@ class Table:
 
     def _read_numbers(self, column: int) -> Readings:
         cells, missing = self.columns[column], self.options.missing
-        values = plain_numbers(cells) if self._mark == "." else None
+        values = plain_numbers(cells) if self.decimal_mark == "." else None
         stated = self.options.decimal in ("point", "comma")
         readings = (
             Readings(values)
             if values is not None
-            else read_numbers(cells, self._mark, stated=stated, missing=missing)
+            else read_numbers(cells, self.decimal_mark, stated=stated, missing=missing)
         )
         if readings.unit and not is_unit(readings.unit):
             wrong = [row for row, cell in enumerate(cells) if cell[-1:].isalpha() and is_number(cell)]
@@ -243,7 +243,7 @@ class Table:
         return readings
 
     @cached_property
-    def _mark(self) -> str:
+    def decimal_mark(self) -> str:
         """The table's decimal mark, or nothing if its numbers do not show it."""
         if self.options.decimal in ("point", "comma"):
             return "." if self.options.decimal == "point" else ","

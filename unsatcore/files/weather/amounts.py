@@ -72,7 +72,7 @@ class Gauge:
     def _values(self, timeline: Timeline) -> FloatArray:
         readings, cells = self.table.numbers(self.column), self.table.columns[self.column]
         values, traces = readings.values.copy(), np.zeros(len(cells), dtype=bool)
-        for row in np.intersect1d(timeline.rows, list(readings.faults)).astype(int).tolist():
+        for row in timeline.rows[np.isin(timeline.rows, list(readings.faults))].tolist():
             if cells[row].lower() not in ("t", "tr", "trace"):
                 raise self.table.fault(row, self.column, readings.faults[row])
             values[row], traces[row] = 0.0, True

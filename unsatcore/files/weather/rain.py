@@ -25,6 +25,7 @@ from unsatcore.files.weather.stamps import Stamps
 from unsatcore.files.weather.timeline import Timeline, build_timeline
 from unsatcore.flow.weather import Weather
 
+_EVENTS = headers.vocabulary("event events")
 _STARTS = headers.vocabulary("start begin beginning from von")
 
 
@@ -93,8 +94,10 @@ def read_weather(path: FilePath, **options: Any) -> Weather:
         ]
         edges, rates = _on_common_edges(series)
         # A log of events starts with its first row, unless that row holds rain.
-        if not periods and not chosen.interval and timelines[0].is_by_event and not rates[:, 0].any():
-            edges, rates = (edges, rates) if chosen.stamp == "start" else (edges[1:], rates[:, 1:])
+        by_event = timelines[0].is_by_event or table.headers[gauges[0].column].words & _EVENTS
+        is_timed = periods or chosen.interval or chosen.stamp == "start"
+        if by_event and not is_timed and edges.size > 2 and not rates[:, 0].any():
+            edges, rates = edges[1:], rates[:, 1:]
         if not rates[0].any():
             table.warnings.append(f"{table.label(gauges[0].column)} holds no rain at all")
         _summarise(table, stamps, timelines[0], edges, rates[0], chosen)

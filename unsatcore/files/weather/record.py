@@ -153,14 +153,15 @@ def read_levels(
     [[0.0, 7.0], [691200.0, 3.0]]
     """
     chosen, file = build_options(LevelOptions, options), as_path(path)
+    with under_key("unit"):
+        unit_factor(unit, "m")
     with in_file(file):
         table = read_table(file, chosen, lambda table: bool(_level_columns(table, chosen)))
         column, stamps = _level_and_stamps(table, chosen)
         stated = table.header(column).unit(LENGTH, PRESSURE, RATE)
         if stated and stated.kind != LENGTH:
             raise InputError(f"{table.label(column)} is in {stated.name}, but a level is a length")
-        with under_key("unit"):
-            levels = _measures(table, column, _without_codes(table, column), None if stated else unit, "m")
+        levels = _measures(table, column, _without_codes(table, column), None if stated else unit, "m")
         record = _in_order(table, column, stamps, levels, file, steps_refused=True)
         times = record.times_from(start)
         if times[-1] < 0:

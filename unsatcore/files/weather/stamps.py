@@ -194,7 +194,7 @@ def _from_one(table: Table, column: int, options: TimeOptions) -> tuple[FloatArr
         if not np.isnan(values).all()
         else (0, 0)
     )
-    if not given and not header.unit(TIME):
+    if not given and (header.words & headers.DATES or not header.unit(TIME)):
         by_days = header.words & headers.DATES or np.nanmedian(np.append(abs(np.diff(values)), 0)) < 1
         given = "spreadsheet" if 15_000 < least <= most < 80_000 and by_days else ""
         given = (

@@ -49,7 +49,9 @@ class Timeline:
             return False
         usual = _middle(steps)
         odd = steps[abs(steps / usual - np.round(steps / usual).clip(min=1)) > _JITTER]
-        return bool(_is_uneven(steps) or np.unique(odd).size > max(3, steps.size / 100))
+        return bool(
+            _is_uneven(steps) or steps[0] > 100 * usual or np.unique(odd).size > max(3, steps.size / 100)
+        )
 
     @property
     def gaps(self) -> Indices:
