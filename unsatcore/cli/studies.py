@@ -25,7 +25,7 @@ SchedulerOption = Annotated[
 def run_study(
     study: Callable[..., StudyResult], folder: Path, as_json: bool, axes: Sequence[str] = (), **where: Any
 ) -> None:
-    """Run or resume a study in a folder, print a short table or the JSON, and write its report."""
+    """Run or resume a study in a folder, write its report, and print a short table or the JSON."""
     with terminal.output_folder(folder) as held:
         try:
             with terminal.progress_bars(), _dask_silenced() if where["scheduler"] else nullcontext():
@@ -36,8 +36,10 @@ def run_study(
                     f"The finished rows are in {folder}. Run the same command to go on from there."
                 )
             raise
-        _show(result, as_json)
-        written = write_study(result, held, axes=axes)
+        try:
+            written = write_study(result, held, axes=axes)
+        finally:
+            _show(result, as_json)
     if not as_json:
         terminal.say(
             f"Table:  {written['results.csv'].resolve()}\nReport: {written['report.html'].resolve()}"

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from unsatcore.flow.outputs import evenly_spread
 from unsatcore.plots.histories import time_axis
 from unsatcore.plots.style import BLUE, axes_or_new, label_lengths, suction_bar, suction_colours
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from unsatcore.flow.weather import Weather
 
 _MOST_BARS = 600
+_MOST_SHADED_TIMES = 3000
 
 
 def draw_rain(weather: "Weather", ax: "Axes | None" = None, *, until: float | None = None) -> "Axes":
@@ -33,6 +35,7 @@ def draw_suction_history(flow: "FlowResult", ax: "Axes | None" = None) -> "Axes"
     ax, order = axes_or_new(ax), np.argsort(flow.depths)
     if min(flow.suction.shape) < 2:
         return flow.plot(ax)
+    flow = evenly_spread(flow, _MOST_SHADED_TIMES)
     when = time_axis(ax, flow.times, flow.start, float(flow.times[-1]))
     shading = ax.contourf(when, flow.depths[order], flow.suction[:, order].T, **suction_colours(flow.suction))
     suction_bar(shading, ax=ax)

@@ -68,16 +68,11 @@ def write_outputs(
             raise FileInUse(
                 f"{error}. The earlier results are as they were, and the new ones are in {held.path / WAITING}"
             ) from error
-        for name, make in later.items():
-            try:
-                digest = _draft(held, name, make())
-            except Exception as error:
-                cause = error if isinstance(error, UnsatError) else f"{type(error).__name__}: {error}"
-                saved = f". The numbers are in {held.path}" if first else ""
-                raise _NotMade(f"{name} could not be made ({cause}){saved}") from error
-            _put_in_place(held, {name: digest}, inputs, None)
+        failures = [error for name, make in later.items() if (error := _add(held, name, make, inputs))]
         if keep is not None:
             _clear_waiting(held.path / WAITING, inputs)
+        if failures:
+            raise _NotMade(f"{failures[0]}. The numbers are in {held.path}") from failures[0].__cause__
         return {name: held.path / name for name in files}
 
 
@@ -112,6 +107,21 @@ def set_study_aside(held: OutputFolder, inputs: Sequence[Path]) -> Path:
 
 class _NotMade(InputError):
     """A file that comes after the numbers could not be made."""
+
+
+def _add(
+    held: OutputFolder, name: str, make: Callable[[], Content], inputs: Sequence[Path]
+) -> _NotMade | None:
+    """Make one more file, or return why that failed."""
+    try:
+        digest = _draft(held, name, make())
+    except Exception as error:
+        cause = error if isinstance(error, UnsatError) else f"{type(error).__name__}: {error}"
+        failure = _NotMade(f"{name} could not be made ({cause})")
+        failure.__cause__ = error
+        return failure
+    _put_in_place(held, {name: digest}, inputs, None)
+    return None
 
 
 def _draft(held: OutputFolder, name: str, content: Content) -> str:
