@@ -174,6 +174,7 @@ def test_offsets_from_utc_undo_a_change_of_clock(saved):
     ("text", "options", "message"),
     [
         (record("time,rain", "{t},{r}"), {}, "the option rain_unit"),
+        (record("time,rain_NM", "{t},{r}"), {}, "the option rain_unit"),
         (record("time,rain (mm)", "{h},{r}"), {}, "the option time_unit"),
         (record("time,rain (mm),evap", "{t},{r},1"), {}, "the option evaporation_unit"),
         (record("time,rain (mm)", "{t},{r}"), {"evaporation_unit": "mm"}, "the option evaporation_column"),

@@ -10,7 +10,7 @@ from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.stacking import NO_SAMPLE, stacked, title_with
 from unsatcore.files.laboratory.suction import SUCTION_KINDS, Partner, suction_rank
 from unsatcore.files.tables import headers
-from unsatcore.files.tables.cells import Stored, read_numbers
+from unsatcore.files.tables.cells import NumericCell, read_numbers
 from unsatcore.files.tables.headers import Header, read_header
 from unsatcore.files.tables.options import AUTO, option_name
 from unsatcore.files.tables.spelling import PF, Unit, parse_unit
@@ -28,7 +28,7 @@ _RATIO = re.compile(r"[(\[]?c?m\^?[3³] ?[/ ] ?c?m\^?[-⁻]?[3³][)\]]?")
 
 
 @attrs.frozen
-class _Step:
+class _SuctionHeader:
     """A column whose header is a suction. `rest` is the header without that."""
 
     column: int
@@ -37,7 +37,7 @@ class _Step:
     rest: str
 
 
-def _step(column: int, header: Header) -> _Step | None:
+def _step(column: int, header: Header) -> _SuctionHeader | None:
     text = _RATIO.sub(" (v/v)", header.text[:200])
     found = list(_SUCTION_IN_NAME.finditer(text))
     units = [PF if m["pf"] else parse_unit((m["unit"] or "").strip("()[]")) for m in found]
@@ -51,10 +51,10 @@ def _step(column: int, header: Header) -> _Step | None:
         start -= 1
     rest = " ".join(_LANDMARKS.sub(" ", f"{text[:start]} {text[end:]}".replace("_", " ")).split())
     number = ("-" if match["sign"] else "") + re.sub("[_pP]", ".", match["number"])
-    return _Step(column, number, unit or read_header(rest).unit(*SUCTION_KINDS), rest)
+    return _SuctionHeader(column, number, unit or read_header(rest).unit(*SUCTION_KINDS), rest)
 
 
-def _suctions(table: Table, steps: list[_Step]) -> list[float]:
+def _suctions(table: Table, steps: list[_SuctionHeader]) -> list[float]:
     """Read the numbers of the headers by the rules for a column of cells. They may be fractions, as 1/3 bar is."""
     tops, bottoms = zip(*(step.number.partition("/")[::2] for step in steps), strict=True)
     readings = read_numbers(tops, table.decimal_mark, stated=table.options.decimal != AUTO, missing=())
@@ -63,9 +63,9 @@ def _suctions(table: Table, steps: list[_Step]) -> list[float]:
     return [float(top) / int(bottom or 1) for top, bottom in zip(readings.values, bottoms, strict=True)]
 
 
-def suction_steps(table: Table, partner: Partner) -> list[_Step]:
+def suction_steps(table: Table, partner: Partner) -> list[_SuctionHeader]:
     """Return the columns of a table with a row for each sample and a suction in each header, if it is one."""
-    groups: dict[str, list[_Step]] = {}
+    groups: dict[str, list[_SuctionHeader]] = {}
     for step in filter(None, (_step(column, table.headers[column]) for column in table.numeric)):
         rest = read_header(step.rest)
         if (step.unit or rest.is_known or not rest.words) and not rest.words & NO_SAMPLE:
@@ -92,7 +92,7 @@ def suction_steps(table: Table, partner: Partner) -> list[_Step]:
     return series[0]
 
 
-def stack_rows(table: Table, steps: list[_Step], partner: Partner) -> Table:
+def stack_rows(table: Table, steps: list[_SuctionHeader], partner: Partner) -> Table:
     """Stack a table that has a row for each sample."""
     numbers = _suctions(table, steps)
     units = [step.unit for step, number in zip(steps, numbers, strict=True) if step.unit or number] or [None]
@@ -108,7 +108,7 @@ def stack_rows(table: Table, steps: list[_Step], partner: Partner) -> Table:
     columns, samples = [step.column for step in steps], _row_names(table, [step.column for step in steps])
     table.notes.append("each row is a sample, and the headers give the suctions")
     points = (
-        [Stored(repr(number)) for _ in samples for number in numbers],
+        [NumericCell(repr(number)) for _ in samples for number in numbers],
         [table.columns[column][row] for row in range(len(samples)) for column in columns],
         [name for name in samples for _ in steps],
     )

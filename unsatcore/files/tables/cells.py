@@ -40,7 +40,7 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DASHES = str.maketrans("−–‐‑", "----")
 
 
-class Stored(str):
+class NumericCell(str):
     """A number from a workbook's numeric cell, whose point is surely a decimal point."""
 
     __slots__ = ()
@@ -127,7 +127,7 @@ def _shown_mark(match: re.Match[str]) -> str:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that these cells prove to be in use. A numeric cell proves nothing of a typed one."""
-    matches = (_match(cell) for cell in cells if not isinstance(cell, Stored))
+    matches = (_match(cell) for cell in cells if not isinstance(cell, NumericCell))
     return {_shown_mark(match) for match in matches if match} - {""}
 
 
@@ -143,7 +143,7 @@ def plain_numbers(cells: Sequence[str]) -> FloatArray | None:
 def read_numbers(cells: Sequence[str], mark: str, *, stated: bool, missing: Iterable[str]) -> Readings:
     """Read a column. `mark` is the table's decimal mark, if it is known; `stated` if the user gave it."""
     marks = MISSING_MARKS | {text.lower() for text in missing}
-    spelled = {cell for cell in cells if not isinstance(cell, Stored) and cell.lower() not in marks}
+    spelled = {cell for cell in cells if not isinstance(cell, NumericCell) and cell.lower() not in marks}
     own = decimal_marks(spelled)
     if own and not stated:
         mark = own.pop() if len(own) == 1 else ""
@@ -151,7 +151,7 @@ def read_numbers(cells: Sequence[str], mark: str, *, stated: bool, missing: Iter
     values, faults = np.full(len(cells), np.nan), {}
     first_unit = ""
     for row, cell in enumerate(cells):
-        number, unit = (float(cell), "") if isinstance(cell, Stored) else read.get(cell, (np.nan, ""))
+        number, unit = (float(cell), "") if isinstance(cell, NumericCell) else read.get(cell, (np.nan, ""))
         first_unit = first_unit or unit
         if isinstance(number, str):
             faults[row] = number

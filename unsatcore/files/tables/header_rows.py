@@ -74,7 +74,7 @@ class Heading:
         above = [self.names(index) for index in range(self.first)]
         ranks = [(rank, index) for index in range(self.first) if (rank := self._rank(above, index))]
         (complete, *_), best = max(ranks, default=((False,), None))
-        return self.first if not complete and self._is_scale() else best
+        return self.first if not complete and self._heads_with_numbers() else best
 
     def _rank(self, above: list[list[str]], index: int) -> tuple[int, ...]:
         row, places = above[index], self.places
@@ -100,7 +100,7 @@ class Heading:
     def _has_values(self, row: Sequence[str]) -> bool:
         return any(map(is_value, cells_at(row, self.places))) and not is_remark(row, self.places)
 
-    def _is_scale(self) -> bool:
+    def _heads_with_numbers(self) -> bool:
         """Tell whether the first record heads the columns with numbers, as the suctions of a wide table do."""
         rows = [trimmed(row) for row in self.grid.rows[self.first : self.first + 4] if self._has_values(row)]
         if len(rows) < 2:

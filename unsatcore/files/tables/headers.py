@@ -61,6 +61,8 @@ _KNOWN = frozenset().union(
     SATURATION_SYMBOLS, {"s", "w", "year", "month", "day", "hour"},
 )  # fmt: skip
 
+_MORE_OFTEN_CODES = vocabulary("nm mi ms yd")
+"""Outside brackets these name a place, or m/s, more often than a unit."""
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}]")
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?=[A-Z])(?!Pa)|(?<=[a-z]{3})(?=kPa|hPa)")
 _POWER_OF_TEN = re.compile(r"[x×*·] ?10|10 ?\^|\b1e[-+]?\d|\b10-\d")
@@ -167,7 +169,8 @@ def _inner_units(text: str, words: frozenset[str]) -> list[Unit]:
         and (unit.name == part or (part == "MM" and words & RAIN))
         and unit.kind != TIME
         and not before[-1:].isdigit()
-        if part not in ("m", "in", "psi", "mi") or (part == "in" and not before and words & RAIN)
+        if part not in _MORE_OFTEN_CODES | {"m", "in", "psi"}
+        or (part == "in" and not before and words & RAIN)
     ]
 
 
@@ -183,7 +186,11 @@ def _trailing_unit(name: str) -> Unit | None:
     name = re.sub(r"\b(time|elapsed) in ", r"\1 ", name)
     for start in (0, *(gap.end() for gap in re.finditer(r"[ ,/:.-]+", name))):
         before = name[:start].rstrip(" ,/:.-")
-        unit = None if name[start : start + 1].isdigit() else parse_unit(name[start:])
+        unit = (
+            None
+            if name[start : start + 1].isdigit() or name[start:] in _MORE_OFTEN_CODES
+            else parse_unit(name[start:])
+        )
         if unit and not (re.search(r"(?<!log)(?<!log )(?<!et)(?<!\d)\d+$", before) and unit.kind == LENGTH):
             return unit
     return None

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 
 from unsatcore.base.errors import InputError
-from unsatcore.files.tables.cells import Stored
+from unsatcore.files.tables.cells import NumericCell
 from unsatcore.files.tables.grid import Grid
 from unsatcore.files.tables.source import refuse_oversize
 
@@ -150,7 +150,7 @@ def _text(cell: object) -> str:
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell)
     if isinstance(cell, float | int) and not isinstance(cell, bool):
-        return Stored(repr(cell).removesuffix(".0"))
+        return NumericCell(repr(cell).removesuffix(".0"))
     # A spreadsheet keeps time as a fraction of a day, so whole seconds come back a little off.
     if isinstance(cell, datetime):
         return (min(cell, datetime(9999, 1, 1)) + timedelta(seconds=0.5)).isoformat(" ", "seconds")
