@@ -11,7 +11,9 @@ import unsatcore as uc
 from unsatcore_stability.slices.simplified import force_factor, moment_factor
 
 _MOST_ITERATIONS = 14
-_TOLERANCE = 1e-5
+# The last step is taken too, and leaves an error of about its square.
+_LAST_STEP, _LAST_STEP_ALONE = 5e-4, 1e-5
+_MOST_REVERSALS = 3
 _LONGEST_TURN = 0.3
 _STEEPEST = 1.53
 _OTHER_STARTS = np.radians([0, 15, 30, 45, 60, 75, -15])
@@ -59,20 +61,26 @@ def _newton(
     answer = np.full((2, mobilised.size), np.nan)
     index, going = np.arange(mobilised.size), np.isfinite(mobilised)
     state, safe = np.array([mobilised, angle]), np.array([mobilised, 0 * angle])
+    last_turn, reversals = np.zeros(angle.size), np.zeros(angle.size, dtype=int)
+    tolerance = _LAST_STEP if angle.size > 1 else _LAST_STEP_ALONE
     for _ in range(_MOST_ITERATIONS):
         if not going.any():
             break
         if going.mean() < 0.7:
             terms, moment, index = terms[..., going], moment[going], index[going]
+            last_turn, reversals = last_turn[going], reversals[going]
             state, safe, going = state[:, going], safe[:, going], going[going]
         step, positive = _step(terms, moment, state[0], np.tan(state[1]))
         size = np.maximum(np.abs(step[0]) / state[0], np.abs(step[1]))
-        done = going & positive & (size < _TOLERANCE)
+        done = going & positive & (size < tolerance)
         answer[:, index[done]] = (state + step)[:, done]
-        ahead = state + step * np.minimum(1, _LONGEST_TURN / size)
+        step *= np.minimum(1, _LONGEST_TURN / size)
+        # Where there is no root, the steps swing to and fro without growing shorter.
+        reversals += positive & (step[1] * last_turn < -0.5 * last_turn * last_turn)
+        ahead, last_turn = state + step, np.where(positive, step[1], last_turn)
         # A step across a zero of m leads to false roots, so half of it is taken back.
         state, safe = np.where(positive, ahead, (state + safe) / 2), np.where(positive, state, safe)
-        going &= ~done & (np.abs(state[1]) < _STEEPEST)
+        going &= ~done & (np.abs(state[1]) < _STEEPEST) & (reversals < _MOST_REVERSALS)
     return answer[0], answer[1]
 
 
