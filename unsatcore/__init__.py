@@ -71,6 +71,7 @@ from unsatcore.section.meshing.mesher import mesh_section
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
+from unsatcore.section.support import Embedment, Support
 from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.section.weight import WeighedWater
 from unsatcore.soil.hcf import HCF
@@ -113,6 +114,7 @@ __all__ = [
     "ConductivityData",
     "ConvergenceError",
     "Crack",
+    "Embedment",
     "Figure",
     "Fit",
     "FloatArray",
@@ -160,6 +162,7 @@ __all__ = [
     "Strength",
     "StressFit",
     "StressState",
+    "Support",
     "Sweep",
     "Table",
     "Thresholds",

@@ -30,6 +30,7 @@ FOR_PLUGIN_AUTHORS = {
     *unsatcore.testing.__all__,
     "Mesh",
     "ConditionReader",
+    "Embedment",
     "Figure",
     "PoreWater",
     "ProfileWater",

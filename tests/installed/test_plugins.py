@@ -7,7 +7,7 @@ import pytest
 
 from unsatcore.scaffold import write_plugin
 
-KINDS = ("swcc", "hcf", "strength", "flow", "stability")
+KINDS = ("swcc", "hcf", "strength", "support", "flow", "stability")
 
 
 def scaffold(environment, folder, name, kind):
@@ -43,7 +43,7 @@ class TestNewPlugins:
 
     def test_the_lines_in_their_readmes_make_one_case_that_runs(self, environment, packages, tmp_path):
         readmes = [(package / "README.md").read_text(encoding="utf-8") for package in packages.values()]
-        swcc, hcf, strength, flow, stability = (
+        swcc, hcf, strength, support, flow, stability = (
             re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1] for text in readmes
         )
         soil = (
@@ -56,6 +56,10 @@ class TestNewPlugins:
         result = json.loads(environment.run("unsatcore", "run", "case.toml", "--json", cwd=tmp_path).stdout)
         assert [entry["method"] for entry in result["stability"]] == ["my_stability"]
         assert result["soils"]["silt"]["swcc"]["model"] == "my_swcc"
+        held = slope + support.removeprefix("[slope]") + '[[stability]]\nmethod = "bishop"\n'
+        (tmp_path / "case.toml").write_text(f"format = 1\n{swcc}{soil}{held}")
+        result = json.loads(environment.run("unsatcore", "run", "case.toml", "--json", cwd=tmp_path).stdout)
+        assert result["stability"][0]["details"]["supports"]["model"] == ["my_support"]
 
 
 def test_faulty_plugins_are_reported_by_name_and_take_nothing_else_down(environment, tmp_path):

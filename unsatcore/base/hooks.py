@@ -26,6 +26,11 @@ def unsatcore_strengths() -> Sequence[type] | None:
 
 
 @hookspec
+def unsatcore_supports() -> Sequence[type] | None:
+    """Return support classes."""
+
+
+@hookspec
 def unsatcore_flow_solvers() -> Sequence[type] | None:
     """Return flow solver classes."""
 

@@ -7,11 +7,12 @@ from typing import Any
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.lengths import with_length_unit
 from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys, with_case_lengths
-from unsatcore.base.tables import as_table, each_table, required
+from unsatcore.base.tables import as_table, each_table, read_model, required
 from unsatcore.flow.column import Column, Layer
 from unsatcore.flow.hillside import Hillside
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import SIMPLE_FORM, Slope
+from unsatcore.section.support import Support
 from unsatcore.soil.soil import Soil
 from unsatcore.stress.crack import POISSON_RATIO
 
@@ -73,6 +74,10 @@ def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) ->
     if "line_loads" in table:
         example = "[{ x = 12, force = 50 }]"
         table["line_loads"] = each_table(table["line_loads"], "line_loads", example, partial(build, LineLoad))
+    if "supports" in table:
+        example = '[{ model = "nail", head = [0, 5], end = [6, 3.5], capacity = 80 }]'
+        read_support = partial(read_model, Support, key="model")
+        table["supports"] = each_table(table["supports"], "supports", example, read_support)
     if "zones" in table:
         example = '[{ soil = "core", outline = [[25, 0], [29, 12], [37, 0]] }]'
         table["zones"] = each_table(table["zones"], "zones", example, partial(_of_soil, Zone, soils))

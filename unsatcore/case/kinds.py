@@ -4,6 +4,7 @@ import attrs
 
 from unsatcore.base.model import Model
 from unsatcore.flow.solver import FlowSolver
+from unsatcore.section.support import Support
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.strength import Strength
 from unsatcore.soil.swcc import SWCC
@@ -40,6 +41,12 @@ KINDS = {
         "Strength models",
         "model",
         '[soils.silt]\nstrength = { model = "$name", root_cohesion = 10, root_depth = 1 }',
+    ),
+    "support": Kind(
+        Support,
+        "Supports",
+        "model",
+        '[slope]\nsupports = [{ model = "$name", head = [3, 3], end = [11, 1], capacity = 90, plate_area = 0.1 }]',
     ),
     "flow": Kind(FlowSolver, "Flow solvers", "solver", '[flow]\nsolver = "$name"\ntop = { flux = -1e-8 }'),
     "stability": Kind(StabilityMethod, "Stability methods", "method", '[[stability]]\nmethod = "$name"'),

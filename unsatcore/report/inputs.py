@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.base.display import sentence, time_label, value_label
+from unsatcore.base.display import described_fields, sentence, time_label, value_label
 from unsatcore.base.lengths import length_text, shown_length_unit
 from unsatcore.case.case import Case
 from unsatcore.case.flow import FlowSetup
@@ -25,6 +25,7 @@ from unsatcore.report.fit import fit_blocks
 from unsatcore.report.page import Block, Section, Table, picture
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
+from unsatcore.section.support import Support
 from unsatcore.soil.plots import draw_conductivity
 from unsatcore.soil.soil import Soil, given_properties
 
@@ -78,6 +79,12 @@ def _line(points: np.ndarray) -> str:
     return f"{', '.join(shown)} {unit}"
 
 
+def _support(support: Support) -> str:
+    placing = ("head", "end", "length", "angle", "active")
+    values = "".join(f", {key} = {text}" for key, text in described_fields(support) if key not in placing)
+    return f"{'active' if support.active else 'passive'} {support.label} along {_line(support.line)}{values}"
+
+
 def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, str]]:
     run, rise = np.diff(slope.ground, axis=0).T
     rows = [
@@ -98,7 +105,11 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
     rows.append(("Water table", "none" if slope.water_table is None else _line(slope.water_table)))
     rows += [
         (name, f"{value:g}")
-        for name, value in (("Pore pressure ratio ru", slope.ru), ("Seismic coefficient kh", slope.kh))
+        for name, value in (
+            ("Pore pressure ratio ru", slope.ru),
+            ("Seismic coefficient kh", slope.kh),
+            ("Seismic coefficient kv, downward", slope.kv),
+        )
         if value
     ]
     if slope.phreatic_correction:
@@ -111,6 +122,7 @@ def _slope_rows(slope: Slope, poisson_ratio: float | None) -> list[tuple[str, st
     for line_load in slope.line_loads:
         lean = f", at {line_load.angle:g}° from straight down" if line_load.angle else ""
         rows.append(("Line load", f"{line_load.force:g} kN/m at x = {length_text(line_load.x, 6)}{lean}"))
+    rows += [(f"Support {number}", _support(one)) for number, one in enumerate(slope.supports, start=1)]
     if slope.crack:
         origin = f", computed for μ = {poisson_ratio:g}" if poisson_ratio else ""
         depth, water = length_text(slope.crack.depth), length_text(slope.crack.water_depth)

@@ -1,5 +1,7 @@
 """Refuse sections that make no sense, and say what was assumed about the rest."""
 
+from __future__ import annotations
+
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -9,6 +11,7 @@ import numpy as np
 from unsatcore.base.errors import InputError
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import line_level, point_label
+from unsatcore.section.support import Support
 
 if TYPE_CHECKING:
     from unsatcore.section.slope import Slope
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
 _OVERLAP = 0.01
 
 
-def check_section(slope: "Slope") -> None:
+def check_section(slope: Slope) -> None:
     """Raise an `InputError` that names the points at fault."""
     ground = slope.ground
     lowest = ground[np.argmin(ground[:, 1])]
@@ -30,7 +33,7 @@ def check_section(slope: "Slope") -> None:
     if slope.ru and slope.water_table is not None:
         raise InputError("cannot be used together with a water table. Give one of them", "ru")
     _check_layers(slope)
-    for key, kind in (("loads", Load), ("zones", Zone), ("line_loads", LineLoad)):
+    for key, kind in (("loads", Load), ("zones", Zone), ("line_loads", LineLoad), ("supports", Support)):
         for index, part in enumerate(getattr(slope, key)):
             if not isinstance(part, kind):
                 raise InputError(f"must be a uc.{kind.__name__}, got {part!r}", f"{key}.{index}")
@@ -41,13 +44,40 @@ def check_section(slope: "Slope") -> None:
     for index, load in enumerate(slope.loads):
         if max(load.x) <= ground[0, 0] or min(load.x) >= ground[-1, 0]:
             raise InputError(f"{point_label(load.x)} misses {extent}", f"loads.{index}.x")
+    for index, support in enumerate(slope.supports):
+        if not _in_ground(slope, support).any():
+            head, end = map(point_label, support.line.round(6))
+            raise InputError(f"runs from {head} to {end}, and is nowhere in the ground", f"supports.{index}")
     if slope.crack is not None and not isinstance(slope.crack, Crack):
         raise InputError(f"must be a uc.Crack, got {slope.crack!r}", "crack")
     if slope.crack and slope.crack.depth >= ground[:, 1].max() - slope.base:
         raise InputError(f"{slope.crack.depth:g} m reaches the base of the section", "crack.depth")
 
 
-def _check_layers(slope: "Slope") -> None:
+def _in_ground(slope: Slope, support: Support) -> np.ndarray:
+    """Tell which of a hundred points from a support's head to its end lie in the section, or all but do."""
+    x, y = np.linspace(*support.line, 101)[1:].T
+    within = (x >= slope.ground[0, 0]) & (x <= slope.ground[-1, 0])
+    return np.asarray(within & (y <= line_level(slope.ground, x) + 1e-3 * slope.scale))
+
+
+def _doubtful_supports(slope: Slope) -> list[str]:
+    texts = []
+    for number, support in enumerate(slope.supports, start=1):
+        (x, y), ground = support.line.T, line_level(slope.ground, support.line[:, 0])
+        name, depth = f"Support {number} ({support.label})", ground - y
+        if _in_ground(slope, support).mean() < 0.9:
+            texts.append(
+                f"{name} lies partly in the air or beyond the section. Its whole length counts as bonded."
+            )
+        elif depth[1] < 0.01 * slope.scale < depth[0] and x[0] != x[1] and not support.acts_in_shear:
+            texts.append(
+                f"{name} has its end at the ground and its head buried. The head should be at the face."
+            )
+    return texts
+
+
+def _check_layers(slope: Slope) -> None:
     if not slope.layers:
         raise InputError("needs at least one layer", "layers")
     for index, layer in enumerate(slope.layers):
@@ -73,7 +103,7 @@ def _check_layers(slope: "Slope") -> None:
                 )
 
 
-def section_warnings(slope: "Slope") -> list[str]:
+def section_warnings(slope: Slope) -> list[str]:
     """Name the lines that had to be extended, and the layers that lie outside the section."""
     left, right = slope.ground[[0, -1], 0]
     lines = {f"The top of layer {index + 1}": layer.top for index, layer in enumerate(slope.layers)}
@@ -89,10 +119,10 @@ def section_warnings(slope: "Slope") -> list[str]:
         for name, present in zip(names, slope.soils_present, strict=True)
         if not present
     ]
-    return warnings + _sloping_ponds(slope)
+    return warnings + _sloping_ponds(slope) + _doubtful_supports(slope)
 
 
-def _sloping_ponds(slope: "Slope") -> list[str]:
+def _sloping_ponds(slope: Slope) -> list[str]:
     """Warn of free water that is not level, which is as a rule a water table drawn carelessly across a face."""
     if slope.water_table is None or not slope.has_standing_water:
         return []

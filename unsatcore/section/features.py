@@ -45,6 +45,8 @@ FEATURES = {
     "ru": Feature("ru", (STABILITY,), lambda slope: slope.ru),
     "zones": Feature("zones", (STABILITY, FLOW), lambda slope: slope.zones),
     "line_loads": Feature("line_loads", (STABILITY,), lambda slope: slope.line_loads),
+    "kv": Feature("kv", (STABILITY,), lambda slope: slope.kv),
+    "supports": Feature("supports", (STABILITY,), lambda slope: slope.supports),
     "level_ground": Feature("level ground", (STABILITY, FLOW), lambda slope: slope.height == 0),
     "anisotropy": Feature(
         "anisotropy",

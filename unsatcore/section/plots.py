@@ -1,7 +1,9 @@
 """Draw a slope to scale."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,23 +25,16 @@ if TYPE_CHECKING:
     from unsatcore.section.slope import Slope
     from unsatcore.section.water import PoreWater
 
+_SUPPORT = "#5b2a86"
 
-def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater | None" = None) -> "Axes":
-    """Draw ground, layers, water and loads. With `water`, suction is shaded in place of the soils' colours."""
+
+def draw_section(slope: Slope, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
+    """Draw soils, water, loads and supports. With `water`, suction is shaded in place of the soils' colours."""
     ax = axes_or_new(ax)
     x = np.repeat(slope.corners, 2)
-    tops = np.stack([slope.layer_tops(slope.corners, side) for side in ("left", "right")], axis=-1)
-    tops = np.maximum(tops.reshape(len(slope.layers), -1), slope.base)
-    shaded = water is not None and _shade_suction(ax, slope, water)
-    bottoms = [*tops[1:], np.full(x.size, slope.base)]
-    soils = list(dict.fromkeys((layer.soil, layer.soil.name) for layer in slope.layers))
-    for layer, top, bottom in zip(slope.layers, tops, bottoms, strict=True):
-        if not shaded:
-            colour = SOIL_COLOURS[soils.index((layer.soil, layer.soil.name)) % len(SOIL_COLOURS)]
-            ax.fill_between(x, bottom, top, color=colour, linewidth=0)
-        ax.plot(x, bottom, color=GREY, linewidth=0.7)
-        if len(slope.layers) > 1:
-            _name_layer(ax, layer.soil.name, slope, x, top, np.maximum(bottom, top - 0.4 * slope.scale))
+    tops = np.stack([slope.strata.tops(slope.corners, side) for side in ("left", "right")], axis=-1)
+    tops = np.maximum(tops.reshape(len(slope.strata), -1), slope.base)
+    _draw_soils(ax, slope, x, tops, coloured=water is None or not _shade_suction(ax, slope, water))
     ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
     if slope.water_table is not None:
         depth = np.stack(
@@ -51,29 +46,95 @@ def draw_section(slope: "Slope", ax: "Axes | None" = None, *, water: "PoreWater 
         )
         ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label="water table")
     _draw_loads(ax, slope)
+    _draw_line_loads(ax, slope)
+    _draw_supports(ax, slope)
     ax.set_xlim(x[0], x[-1])
-    ax.set_ylim(top=max(ax.get_ylim()[1], tops.max() + (0.3 if slope.loads else 0.05) * slope.scale))
+    ax.set_ylim(
+        top=max(
+            ax.get_ylim()[1], tops.max() + (0.3 if slope.loads or slope.line_loads else 0.05) * slope.scale
+        )
+    )
     ax.set_aspect("equal")
     label_lengths(ax)
     ax.grid(False)
     return ax
 
 
+def _draw_soils(ax: Axes, slope: Slope, x: FloatArray, tops: FloatArray, *, coloured: bool) -> None:
+    """Draw each stratum between the `tops` at x, and the lines on which two layers or zones meet."""
+    bottoms, indices = np.vstack([tops[1:], np.full(x.size, slope.base)]), slope.strata.soil_index
+    kinds = list(dict.fromkeys((soil, soil.name) for soil in slope.soils))
+    for index, top, bottom in zip(indices, tops, bottoms, strict=True):
+        soil = slope.soils[index]
+        if coloured:
+            colour = SOIL_COLOURS[kinds.index((soil, soil.name)) % len(SOIL_COLOURS)]
+            ax.fill_between(x, bottom, top, color=colour, linewidth=0, antialiased=not slope.zones)
+        if soil.is_impenetrable:
+            ax.fill_between(x, bottom, top, facecolor="none", edgecolor="#00000040", hatch="xx", linewidth=0)
+    ax.plot(x, bottoms[-1], color=GREY, linewidth=0.7)
+    ax.plot(*_contacts(slope, x, tops).T, color=GREY, linewidth=0.7)
+    for index, soil in enumerate(slope.soils if len(slope.soils) > 1 else ()):
+        own = np.flatnonzero(indices == index)
+        if own.size:
+            largest = own[np.argmax((tops - bottoms)[own, 1:] @ np.diff(x))]
+            top = tops[largest]
+            _name_layer(ax, soil.name, slope, x, top, np.maximum(bottoms[largest], top - 0.4 * slope.scale))
+
+
+def _contacts(slope: Slope, x: FloatArray, tops: FloatArray) -> FloatArray:
+    """Return the sides of the strata that have another soil beyond them, as one line with NaN between its pieces."""
+    pieces = []
+    for line in (np.column_stack([x, top]) for top in tops[1:]):
+        starts, ends = line[:-1] @ (1, 1j), line[1:] @ (1, 1j)
+        middles, across = (starts + ends) / 2, 1e-6j * slope.scale * np.exp(1j * np.angle(ends - starts))
+        first, second = (slope.soil_index(at.real, at.imag) for at in (middles + across, middles - across))
+        kept = first != second
+        pieces.append(
+            np.column_stack([starts[kept], ends[kept], np.full(kept.sum(), complex(np.nan, np.nan))])
+        )
+    points = np.concatenate([np.empty((0, 3)), *pieces]).ravel()
+    return np.column_stack([points.real, points.imag])
+
+
+def _draw_line_loads(ax: Axes, slope: Slope) -> None:
+    for load in slope.line_loads:
+        foot, angle = np.array([load.x, slope.ground_level(load.x)]), np.radians(load.angle)
+        tail = foot + 0.15 * slope.scale * np.array([-np.sin(angle), np.cos(angle)])
+        arrow = {"arrowstyle": "-|>", "color": "#222222", "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", tuple(foot), tuple(tail), arrowprops=arrow)
+        ax.text(
+            tail[0], tail[1], f"{load.force:.4g} kN/m", ha="center", va="bottom", fontsize=8, clip_on=True
+        )
+
+
+def _draw_supports(ax: Axes, slope: Slope) -> None:
+    """Draw each support with a mark at its head, and its number beyond its end unless they are very many."""
+    for number, support in enumerate(slope.supports, start=1):
+        (head, end), width = support.line, 3 if support.acts_in_shear else 1.3
+        style: dict[str, Any] = {"color": _SUPPORT, "solid_capstyle": "butt", "zorder": 4}
+        ax.plot(*support.line.T, linewidth=width, marker="s", markevery=[0], markersize=3, **style)
+        if len(slope.supports) <= 15:
+            offset = tuple(7 * (end - head) / np.hypot(*(end - head)))
+            text: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 7, "color": _SUPPORT}
+            ax.annotate(str(number), tuple(end), offset, textcoords="offset points", **text)
+
+
 def _name_layer(
-    ax: "Axes", name: str, slope: "Slope", x: FloatArray, top: FloatArray, bottom: FloatArray
+    ax: Axes, name: str, slope: Slope, x: FloatArray, top: FloatArray, bottom: FloatArray
 ) -> None:
     """Write the name near the faces, which every view of the section shows, or else wherever the layer is."""
-    inner = np.linspace(x[0], x[-1], 41)[4:-4]
+    present = x[top > bottom] if (top > bottom).any() and slope.zones else x
+    inner = np.linspace(present[0], present[-1], 41)[4:-4]
     behind_crest = slope.crest[0] + 0.6 * slope.scale * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
     inner = inner[np.argsort(np.abs(inner - behind_crest))]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
-    at = int(np.argmax(upper - lower >= 0.6 * (upper - lower).max()))
+    at = int(np.argmax(upper - lower >= (0.9 if slope.zones else 0.6) * (upper - lower).max()))
     if upper[at] > lower[at]:
         middle = (upper[at] + lower[at]) / 2
         ax.text(inner[at], middle, as_text(name), ha="center", va="center", fontsize=8, clip_on=True)
 
 
-def _draw_loads(ax: "Axes", slope: "Slope") -> None:
+def _draw_loads(ax: Axes, slope: Slope) -> None:
     greatest = max((max(load.pressure) for load in slope.loads), default=0) or 1
     for load in slope.loads:
         x = np.linspace(min(load.x), max(load.x), 60)
@@ -93,7 +154,7 @@ def _draw_loads(ax: "Axes", slope: "Slope") -> None:
         )
 
 
-def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
+def _shade_suction(ax: Axes, slope: Slope, water: PoreWater) -> bool:
     """Shade suction on a mesh that follows the ground, and tell whether there was any to shade."""
     left, right = slope.ground[[0, -1], 0]
     beside_corners = np.concatenate([slope.corners - 1e-6, slope.corners + 1e-6])
@@ -111,19 +172,21 @@ def _shade_suction(ax: "Axes", slope: "Slope", water: "PoreWater") -> bool:
     return True
 
 
-def section_size(slope: "Slope") -> tuple[float, float]:
+def section_size(slope: Slope) -> tuple[float, float]:
     """Return the size in inches of a figure that a section fills, with room for a legend."""
     tall = (slope.ground[:, 1].max() - slope.base) / (slope.ground[-1, 0] - slope.ground[0, 0])
     return 8.4, 1.3 + 7 * min(max(tall, 0.15), 0.5)
 
 
-def frame_surfaces(ax: "Axes", slope: "Slope", surfaces: Sequence[FloatArray | None]) -> None:
+def frame_surfaces(ax: Axes, slope: Slope, surfaces: Sequence[FloatArray | None]) -> None:
     """Narrow the view to the faces and the slip surfaces, leaving out level ground far from both."""
     sloping = np.flatnonzero(np.diff(slope.ground[:, 1]))
     found = [points for points in surfaces if points is not None]
     if not found:
         return
-    points = np.vstack([slope.ground[sloping], slope.ground[sloping + 1], *found])
+    points = np.vstack(
+        [slope.ground[sloping], slope.ground[sloping + 1], *found, *(one.line for one in slope.supports)]
+    )
     (left, low), (right, _) = points.min(axis=0), points.max(axis=0)
     if slope.water_table is not None:
         low = min(low, max(slope.water_table[:, 1].min(), low - slope.scale))

@@ -22,6 +22,7 @@ from unsatcore.section.checks import check_section, section_warnings
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
 from unsatcore.section.strata import NO_THICKNESS, Strata, stack
+from unsatcore.section.support import Support
 from unsatcore.section.water import PoreWater, StaticWater, check_water, stands_under
 from unsatcore.section.weight import WeighedWater
 from unsatcore.soil.soil import Soil
@@ -61,6 +62,10 @@ def _zones(zones: Iterable[Zone]) -> tuple[Zone, ...]:
     return tuple(zones)
 
 
+def _supports(supports: Iterable[Support]) -> tuple[Support, ...]:
+    return tuple(supports)
+
+
 def _line_loads(loads: Iterable[LineLoad]) -> tuple[LineLoad, ...]:
     return tuple(loads)
 
@@ -83,6 +88,9 @@ class Slope:
     kh: float = parameter(
         at_least=0, at_most=2, default=0.0, description="seismic coefficient, out of the slope"
     )
+    kv: float = parameter(
+        above=-1, at_most=2, default=0.0, description="vertical seismic coefficient, positive downward"
+    )
     max_suction: float | None = parameter(
         unit="kPa", at_least=0, default=None, description="the most suction that counts in strength"
     )
@@ -90,6 +98,7 @@ class Slope:
     crack: Crack | None = None
     zones: tuple[Zone, ...] = attrs.field(default=(), converter=_zones)
     line_loads: tuple[LineLoad, ...] = attrs.field(default=(), converter=_line_loads)
+    supports: tuple[Support, ...] = attrs.field(default=(), converter=_supports)
     phreatic_correction: bool = switch(
         description="whether pore pressure is scaled by cos² of the water table's slope"
     )
@@ -370,7 +379,8 @@ class Slope:
             rows.append(("zones", ", ".join(zone.soil.name or "unnamed soil" for zone in self.zones)))
         if self.water_table is not None:
             rows.append(("water table", str(self.water_table.round(3).tolist())))
-        others = ("ru", "kh", "max_suction", "loads", "line_loads", "crack")
+        rows += [("support", str(support)) for support in self.supports]
+        others = ("ru", "kh", "kv", "max_suction", "loads", "line_loads", "crack")
         return html_table(
             "Slope", rows + [(key, str(getattr(self, key))) for key in others if getattr(self, key)]
         )

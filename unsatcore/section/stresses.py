@@ -42,9 +42,7 @@ def suction_stress(slope: Slope, x: FloatArray, y: FloatArray, suction: FloatArr
     return stress
 
 
-def _state_at(
-    slope: Slope, x: FloatArray, y: FloatArray, normal: FloatArray, water: PoreWater
-) -> StressState:
+def state_at(slope: Slope, x: FloatArray, y: FloatArray, normal: FloatArray, water: PoreWater) -> StressState:
     """Return all that a strength model may ask about points of a section."""
     suction = counted_suction(slope, x, y, water)
     stress = suction_stress(slope, x, y, suction)
@@ -79,7 +77,7 @@ def strength_at(
 ) -> FloatArray:
     """Return τf under a total normal stress."""
     if not all(soil.has_default_strength for soil in slope.soils):
-        return _by_soil(slope, shear_strength, _state_at(slope, x, y, normal, water))
+        return _by_soil(slope, shear_strength, state_at(slope, x, y, normal, water))
     intercept, friction = _default_lines(slope, x, y, water)
     return np.asarray(np.maximum(intercept + friction * normal, 0))
 
@@ -87,7 +85,7 @@ def strength_at(
 def strength_intercept(slope: Slope, x: FloatArray, y: FloatArray, water: PoreWater) -> FloatArray:
     """Return a in τf = a + σ dτf/dσ."""
     if not all(soil.has_default_strength for soil in slope.soils):
-        return _by_soil(slope, _intercept, _state_at(slope, x, y, np.zeros(x.shape), water))
+        return _by_soil(slope, _intercept, state_at(slope, x, y, np.zeros(x.shape), water))
     return _default_lines(slope, x, y, water)[0]
 
 

@@ -1,5 +1,7 @@
 """Draw the surfaces that a method of slices tried, and the stresses on the critical one."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,13 +22,13 @@ _STRESSES = (
 )
 
 
-def _detail(result: "StabilityResult", key: str, source: str) -> Any:
+def _detail(result: StabilityResult, key: str, source: str) -> Any:
     if key not in result.details:
         raise InputError(f"this result holds no {key}, which only {source} gives")
     return result.details[key]
 
 
-def draw_trials(result: "StabilityResult", ax: "Axes | None" = None) -> "Axes":
+def draw_trials(result: StabilityResult, ax: Axes | None = None) -> Axes:
     """Draw the trial surfaces of a search coloured by F, as a rule on the axes that `Slope.plot` returned."""
     from matplotlib import collections, colormaps, colors
 
@@ -53,7 +55,7 @@ def draw_trials(result: "StabilityResult", ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def _bar_above(ax: "Axes") -> "Axes":
+def _bar_above(ax: Axes) -> Axes:
     """Return axes for a colour bar whose thickness does not depend on how flat the section is."""
     from matplotlib import transforms
 
@@ -61,7 +63,7 @@ def _bar_above(ax: "Axes") -> "Axes":
     return ax.inset_axes((-1.7, 0.06, 1.6, 0.08), transform=inches)
 
 
-def draw_base_stresses(result: "StabilityResult", ax: "Axes | None" = None) -> "Axes":
+def draw_base_stresses(result: StabilityResult, ax: Axes | None = None) -> Axes:
     """Draw the normal stress, the suction stress, the strength and the shear stress on each slice's base."""
     table = _detail(result, "slices", "a method of slices")
     ax = axes_or_new(ax)
@@ -72,6 +74,9 @@ def draw_base_stresses(result: "StabilityResult", ax: "Axes | None" = None) -> "
     # The last sliver of a steep entry can carry a tension that would dwarf all else.
     lowest = min(np.quantile(table["normal_stress"], 0.05), np.min(table["suction_stress"]), 0)
     bottom, top = ax.get_ylim()
+    # So can a force that bears on one narrow slice.
+    usual = max(np.quantile(table[key], 0.8) for key, *_ in _STRESSES)
+    top = min(top, 3 * usual) if usual > 0 else top
     ax.set_ylim(max(bottom, lowest - 0.25 * (top - lowest)), top)
     ax.set_ylabel("stress on the base (kPa)")
     label_lengths(ax, y=None)

@@ -1,5 +1,7 @@
 """Slip surfaces that a user gives."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TypeAlias
 

@@ -10,6 +10,14 @@ from unsatcore.testing.flow import check_flow_solver
 from unsatcore.testing.hcf import check_hcf
 from unsatcore.testing.stability import check_stability_method
 from unsatcore.testing.strength import check_strength
+from unsatcore.testing.support import check_support
 from unsatcore.testing.swcc import check_swcc
 
-__all__ = ["check_flow_solver", "check_hcf", "check_stability_method", "check_strength", "check_swcc"]
+__all__ = [
+    "check_flow_solver",
+    "check_hcf",
+    "check_stability_method",
+    "check_strength",
+    "check_support",
+    "check_swcc",
+]

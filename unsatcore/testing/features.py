@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.flow.column import Column
@@ -13,6 +14,7 @@ from unsatcore.section.declaration import SectionModel
 from unsatcore.section.features import FEATURES, FIRST_FEATURES
 from unsatcore.section.parts import LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import Slope
+from unsatcore.section.support import Embedment, Support
 from unsatcore.soil.soil import Soil
 from unsatcore.soil.strength import MohrCoulomb, Strength, StressState
 from unsatcore.testing.samples import SmoothCurve
@@ -115,10 +117,33 @@ def _angle(slope: Slope) -> Pair:
     return Hillside.of(thin), Hillside.of(thick)
 
 
+@attrs.frozen(kw_only=True)
+class _Tie(Support):
+    force: float
+
+    def force_limits(self, along: Embedment) -> dict[str, ArrayLike]:
+        return {"tension": self.force}
+
+
+def _supports(slope: Slope) -> Pair:
+    """Ties run back from the face at five levels, so that every slide but the smallest cuts one."""
+    toe = slope.ground[:, 1].min()
+    force = 0.01 * slope.overburden(slope.crest[0], toe) * slope.height
+    levels = toe + slope.height * np.linspace(0.1, 0.9, 5)
+    rising = slope.ground[:: 1 if slope.ground[-1, 1] > slope.ground[0, 1] else -1]
+    ties = [
+        _Tie(head=(np.interp(y, rising[:, 1], rising[:, 0]), y), end=(rising[-1, 0], y), force=force)
+        for y in levels
+    ]
+    return slope, attrs.evolve(slope, supports=ties)
+
+
 TRIALS: dict[str, Callable[[Slope], Pair]] = {
     "angle": _angle,
     "zones": _zones,
     "line_loads": _line_loads,
+    "kv": lambda slope: (slope, attrs.evolve(slope, kv=0.2)),
+    "supports": _supports,
     "level_ground": _level_ground,
     "strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=False))),
     "curved_strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=True))),

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, Numbers, scalar_or_array
-from unsatcore.section.parts import Crack, Load, SlopeLayer
+from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.slope import Slope
+from unsatcore.section.support import Support
 from unsatcore.soil.soil import Soil
 from unsatcore.testing.samples import SMOOTH_SOIL
 
@@ -38,12 +39,21 @@ def moved(slope: Slope, direction: int = 1, right: float = 0.0, up: float = 0.0)
     def line(points: FloatArray | None) -> Any:
         return None if points is None else (points * (direction, 1) + (right, up))[::direction]
 
+    def placed(support: Support) -> Support:
+        head, end = (support.line * (direction, 1) + (right, up)).tolist()
+        return attrs.evolve(support, head=head, end=end, length=None, angle=None)
+
     return attrs.evolve(
         slope,
         ground=line(slope.ground),
         water_table=line(slope.water_table),
         layers=[SlopeLayer(layer.soil, line(layer.top)) for layer in slope.layers],
         loads=[Load(direction * np.array(load.x) + right, load.pressure) for load in slope.loads],
+        zones=[Zone(zone.soil, line(zone.outline)) for zone in slope.zones],
+        line_loads=[
+            LineLoad(direction * one.x + right, one.force, direction * one.angle) for one in slope.line_loads
+        ],
+        supports=[placed(support) for support in slope.supports],
         base=slope.base + up,
     )
 
@@ -51,7 +61,8 @@ def moved(slope: Slope, direction: int = 1, right: float = 0.0, up: float = 0.0)
 def with_soils(slope: Slope, change: Callable[[Soil], Soil], **others: Any) -> Slope:
     """Return the slope with every soil changed, and with `others` of its fields."""
     layers = [SlopeLayer(change(layer.soil), layer.top) for layer in slope.layers]
-    return attrs.evolve(slope, layers=layers, **others)
+    zones = [Zone(change(zone.soil), zone.outline) for zone in slope.zones]
+    return attrs.evolve(slope, layers=layers, zones=zones, **others)
 
 
 def stronger(soil: Soil, factor: float) -> Soil:

@@ -34,8 +34,8 @@ def searches_of_rejected_circles(
 
 def _limits(method: uc.StabilityMethod) -> dict[str, Any]:
     """Keep to the slides that the user asked about."""
-    keys = ("entry", "exit", "min_depth") if isinstance(method, uc.SliceMethod) else ()
-    return {key: getattr(method, key) for key in keys if getattr(method, key) is not None}
+    keys = ("entry", "exit", "min_depth", "composite") if isinstance(method, uc.SliceMethod) else ()
+    return {key: getattr(method, key) for key in keys if getattr(method, key)}
 
 
 def _is_uniform(slope: uc.Slope, water: uc.PoreWater) -> bool:

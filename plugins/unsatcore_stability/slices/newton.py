@@ -21,11 +21,13 @@ _OTHER_STARTS = np.radians([0, 15, 30, 45, 60, 75, -15])
 
 def balance(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.SliceSolution:
     """Return the solution for f = `shape` on the sides of the slices, or for f = 1 if it is None."""
-    estimate = force_factor(slices) if slices.radius is None else moment_factor(slices)
+    estimate = moment_factor(slices) if slices.on_circles else force_factor(slices)
     terms, moment = _terms(slices, shape), slices.moment.sum(axis=0)
     chord = np.arctan2(slices.side_y[-1] - slices.side_y[0], slices.side_x[-1] - slices.side_x[0])
     # Of two roots the true one is the steeper, so the start is on the steep side.
-    start = chord * np.sqrt(slices.weight.sum(axis=0) / slices.vertical.sum(axis=0))
+    start = chord * np.sqrt(
+        slices.weight.sum(axis=0) / (slices.vertical - slices.support_vertical).sum(axis=0)
+    )
     mobilised, angle = _newton(terms, moment, 1 / estimate, start)
     # A surface that is analysed alone is worth more trouble.
     for other in _OTHER_STARTS if estimate.size == 1 else ():

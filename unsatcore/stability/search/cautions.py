@@ -1,9 +1,10 @@
-"""Say what a user should know about a critical surface. No text holds a number, so a series can merge them."""
+"""Say what a user should know about a critical surface."""
 
 import numpy as np
 
 from unsatcore.stability.search.chords import FLATTEST
 from unsatcore.stability.search.family import SHORTEST, Candidate, TrialSolver
+from unsatcore.stability.slicing.admissibility import soil_thrust
 from unsatcore.stability.slicing.cutting import Mass
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
 
@@ -20,23 +21,30 @@ def search_cautions(found: Candidate, solver: TrialSolver) -> list[str]:
     at_side = (found.ends < near) | (found.ends > frame.stations[-1] - near)
     at_range = np.abs(np.array([family.exits, family.entries]) - found.ends[:, None]).min(axis=1) < near
     at_range &= ~at_side & (np.ptp([family.exits, family.entries], axis=1) > 0)
-    sliver = span < 1.5 * SHORTEST * height or width < SHORTEST * height or depth < FLATTEST * span**2 / width
+    # A long slide in a mantle is flat too, but cohesion gives it a depth of its own.
+    cohesive = (slices.cohesion * slices.length).sum() > 0.02 * (slices.weight * slices.tan_friction).sum()
+    flat = depth < FLATTEST * span**2 / width and not cohesive
+    sliver = flat or span < 1.5 * SHORTEST * height or width < SHORTEST * height
     checks = {
         "reaches the side of the section, so a lower F may lie beyond it. Extend the ground": at_side.any(),
-        "touches the base. Unless firm ground lies there, lower the base": slices.y.min() < near,
+        "touches the base. Unless firm ground lies there, lower the base": (
+            slices.y.min() < near and not family.composite
+        ),
         "leaves the ground at a limit of the exit range, so a lower F may lie outside it": at_range[0],
         "enters the ground at a limit of the entry range, so a lower F may lie outside it": at_range[1],
         "is as shallow as min_depth allows, so a shallower one may have a lower F": (
             family.min_depth > family.crack and depth < 1.01 * family.min_depth
         ),
-        "is a sliver, as thin or as small as the search allows, as happens in soil with little cohesion. "
+        "is a sliver, as thin or as small as the search allows, as happens in soil with little cohesion or "
+        "beside a line load. "
         "Set min_depth to see deeper slides": sliver and not family.min_depth,
     }
     texts = [f"The critical surface {text}." for text, applies in checks.items() if applies]
     if solver.lowest_rejected < _MUCH_LOWER * found.factor:
         texts.append(
-            "Some circles with no admissible solution have a much lower F by a simpler measure, so this F may be "
-            "too high. Compare other methods, and on a steep face add a tension crack."
+            "Some circles with no admissible solution have a much lower F by a simpler measure, as low as "
+            f"{solver.lowest_rejected:.3f} against {found.factor:.3f}, so this F may be too high. "
+            "Compare other methods, and on a steep face add a tension crack."
         )
     return texts
 
@@ -63,7 +71,7 @@ def solution_cautions(mass: Mass, slices: Slices, solution: SliceSolution, equil
         )
         texts.append(f"More than a fifth of the slip surface is in tension. {cure}.")
     if equilibrium == "both" and solution.inclination is not None:
-        thrust = slices.thrust(solution.factor, solution.inclination)[1:]
+        thrust = soil_thrust(slices, slices.thrust(solution.factor, solution.inclination))
         if (thrust * slices.width).sum() < -1e-3 * (slices.vertical * slices.width).sum():
             texts.append("The forces between slices are mostly tensile. Consider a tension crack.")
         chord = (slices.side_y[-1, 0] - slices.side_y[0, 0]) / slices.width.sum()

@@ -10,6 +10,7 @@ from unsatcore.stability.slicing.frame import segments_of
 
 FLATTEST = np.radians(0.5)
 _SHORT_OF_VERTICAL = 1e-3
+_CLEARANCE = 2e-4
 
 
 @attrs.frozen(eq=False)
@@ -23,6 +24,7 @@ class Chords:
     half: FloatArray
     run: FloatArray
     rise: FloatArray
+    floor: FloatArray | None
 
     def arcs(self, angle: FloatArray, which: np.ndarray) -> Arcs:
         """Return the arcs of these half angles on the chords whose indices are `which`."""
@@ -34,6 +36,7 @@ class Chords:
             np.hypot(half, offset),
             self.start[which],
             self.end[which],
+            self.floor,
         )
 
     def through(self, points: FloatArray) -> FloatArray:
@@ -41,6 +44,12 @@ class Chords:
         across, up = points[:, :1] - self.x, points[:, 1:] - self.y
         below = across * self.rise - up * self.run
         return np.asarray(np.arctan2(2 * below * self.half, self.half**2 - across**2 - up**2))
+
+    def under(self, points: FloatArray) -> FloatArray:
+        """Return `through` for the points that lie between a chord's ends, and NaN for the rest."""
+        return np.where(
+            (points[:, :1] > self.start) & (points[:, :1] < self.end), self.through(points), np.nan
+        )
 
     def tangent(self, segments: FloatArray) -> FloatArray:
         """Return the half angle of the arc that touches each segment (first axis) from above, or NaN."""
@@ -73,12 +82,12 @@ class Chords:
 @attrs.frozen(eq=False)
 class ArcRanges:
     """The circles of a family on each of some chords: the least and greatest half angle, and those between at
-    which an arc touches a layer's top, where F has a kink. `low` exceeds `high` where there are none."""
+    which F has a kink, as an arc touches a contact or clears a support. `low` exceeds `high` where there are none."""
 
     chords: Chords
     low: FloatArray
     high: FloatArray
-    tangents: FloatArray
+    kinks: FloatArray
 
 
 class ArcRangeFinder:
@@ -91,6 +100,14 @@ class ArcRangeFinder:
         self._toes = frame.ground[1:-1][turning > 0]
         self._toe_stations = frame.stations[1:-1][turning > 0, None]
         self._boundaries = [(line, segments_of(line)) for line in frame.boundaries]
+        self._rock = None if frame.rock is None else (frame.rock, segments_of(frame.rock))
+        heads, directions, lengths, *_ = frame.supports
+        ends = heads + directions * (lengths + _CLEARANCE * frame.slope.scale)
+        self._support_ends = np.column_stack([ends.real, ends.imag])
+        self._obstacles = [
+            frame.from_section(zone.outline) - (0, _CLEARANCE * frame.slope.scale)
+            for zone in frame.slope.zones
+        ]
 
     def between(self, exits: FloatArray, entries: FloatArray) -> ArcRanges:
         """Return the circles that stay below the ground and above the base, and do not overhang."""
@@ -98,11 +115,25 @@ class ArcRangeFinder:
         x0, y0, x1, y1 = family.ends(exits, entries)
         length = np.hypot(x1 - x0, y1 - y0)
         run, rise = (x1 - x0) / length, (y1 - y0) / length
-        chords = Chords(x0, x1, (x0 + x1) / 2, (y0 + y1) / 2, length / 2, run, rise)
+        chords = Chords(
+            x0,
+            x1,
+            (x0 + x1) / 2,
+            (y0 + y1) / 2,
+            length / 2,
+            run,
+            rise,
+            family.frame.floor if family.composite else None,
+        )
         passed = (self._toe_stations > exits + tolerance) & (self._toe_stations < entries - tolerance)
         low = chords.through(self._toes).max(axis=0, where=passed, initial=FLATTEST)
         to_base = np.arctan2(chords.half * (chords.y * run + np.sqrt(y0 * y1)), chords.half**2 - chords.y**2)
-        high = np.minimum(np.arccos(np.abs(rise)) - _SHORT_OF_VERTICAL, to_base)
+        to_floor = (
+            np.fmin(to_base, chords.first_touch(*self._rock, from_above=False)) if self._rock else to_base
+        )
+        high = np.minimum(
+            np.arccos(np.abs(rise)) - _SHORT_OF_VERTICAL, np.inf if family.composite else to_floor
+        )
         if family.crack:
             # The crack stands where the surface rises into the cracked zone, not where it dives out of it.
             gradient = np.interp(x1 + tolerance, family.frame.table_x, family.frame.gradient)
@@ -112,8 +143,13 @@ class ArcRangeFinder:
         if family.max_depth < np.inf:
             high = np.fmin(high, self._reaching(chords, family.max_depth))
         usable = family.long_enough(x0, y0, x1, y1) & (low <= high) & (chords.y > 0)
-        tangents = [chords.first_touch(*boundary, from_above=True) for boundary in self._boundaries]
-        return ArcRanges(chords, np.where(usable, low, np.inf), high, np.reshape(tangents, (-1, exits.size)))
+        kinks = [chords.first_touch(*boundary, from_above=True) for boundary in self._boundaries]
+        kinks += [np.fmax.reduce(chords.under(outline)) for outline in self._obstacles]
+        if self._support_ends.size:
+            kinks += list(chords.under(self._support_ends))
+        if family.composite:
+            kinks.append(to_floor)
+        return ArcRanges(chords, np.where(usable, low, np.inf), high, np.reshape(kinks, (-1, exits.size)))
 
     def _reaching(self, chords: Chords, depth: float) -> FloatArray:
         line = self.family.frame.ground - (0, depth)

@@ -10,12 +10,11 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.section.polyline import line_level
 from unsatcore.section.slope import Slope
-from unsatcore.section.water import PoreWater
 from unsatcore.stability.slicing.admissibility import LEANING, REASONS, UNDRIVEN, faults
-from unsatcore.stability.slicing.cutting import Mass
-from unsatcore.stability.slicing.envelopes import solve_in_water
+from unsatcore.stability.slicing.cutting import Mass, enters_rock
 from unsatcore.stability.slicing.frame import Frame
-from unsatcore.stability.slicing.slices import Slices, SliceSolution
+from unsatcore.stability.slicing.slices import Slices
+from unsatcore.stability.slicing.solving import SurfaceSolver
 
 Range: TypeAlias = tuple[float, float]
 
@@ -34,6 +33,7 @@ class Family:
     crack: float
     min_depth: float
     max_depth: float
+    composite: bool
 
     def ends(self, exits: FloatArray, entries: FloatArray) -> tuple[FloatArray, ...]:
         """Return x and y of the exit, and of the entry or the bottom of the crack, at these stations."""
@@ -67,9 +67,22 @@ class Family:
         return np.unique(np.concatenate(found))
 
     @cached_property
+    def past_heads(self) -> FloatArray:
+        """The stations just uphill of the heads of supports, where a surface may leave the ground and miss one."""
+        frame = self.frame
+        heads, ground = frame.supports.heads[:, None], frame.ground @ (1, 1j)
+        lengths = np.diff(frame.stations)
+        directions = np.diff(ground) / lengths
+        along = np.clip(((heads - ground[:-1]) * directions.conj()).real, 0, lengths)
+        away = np.abs(ground[:-1] + along * directions - heads)
+        nearest = np.arange(len(heads)), away.argmin(axis=1)
+        stations = (frame.stations[:-1] + along + 2 * away)[nearest] + 1e-4 * frame.slope.scale
+        return np.unique(stations[away[nearest] < 0.05 * frame.slope.scale])
+
+    @cached_property
     def landmarks(self) -> FloatArray:
         """The stations at which F has a kink as an end of the surface passes, so that minima gather there."""
-        return np.union1d(self.frame.stations, self.outcrops)
+        return np.unique(np.concatenate([self.frame.stations, self.outcrops, self.past_heads]))
 
     def nearest_landmark(self, stations: FloatArray) -> FloatArray:
         """Return the landmark nearest to each station."""
@@ -88,7 +101,9 @@ class Family:
         return self.within_ranges(np.where(close, nearest, ends))
 
 
-def families(slope: Slope, exit: Range | None, entry: Range | None, min_depth: float) -> list[Family]:
+def families(
+    slope: Slope, exit: Range | None, entry: Range | None, min_depth: float, *, composite: bool
+) -> list[Family]:
     """List the families of a slope: for each way that it can slide, those with its crack and those too shallow."""
     found = []
     crack = slope.crack.depth if slope.crack else 0.0
@@ -96,9 +111,9 @@ def families(slope: Slope, exit: Range | None, entry: Range | None, min_depth: f
         exits, entries = _stations(frame, exit), _stations(frame, entry)
         driven = (np.diff(frame.ground[:, 1]) > 0).any() or slope.loads or slope.line_loads
         if driven and exits[0] < entries[1]:
-            found.append(Family(frame, exits, entries, crack, min_depth, np.inf))
+            found.append(Family(frame, exits, entries, crack, min_depth, np.inf, composite))
             if crack > min_depth:
-                found.append(Family(frame, exits, entries, 0.0, min_depth, crack))
+                found.append(Family(frame, exits, entries, 0.0, min_depth, crack, composite))
     return found
 
 
@@ -113,9 +128,8 @@ def _stations(frame: Frame, limits: Range | None) -> Range:
 class TrialSolver:
     """Solves batches of surfaces in one pore water, and keeps count of those that it rejects."""
 
-    solve: Callable[[Slices], SliceSolution]
-    equilibrium: str
-    water: PoreWater
+    surfaces: SurfaceSolver
+    correction: Callable[[Slices], FloatArray | float]
     tried: int = 0
     rejections: np.ndarray = attrs.Factory(lambda: np.zeros(len(REASONS), dtype=int))
     lowest_rejected: float = np.inf
@@ -124,10 +138,11 @@ class TrialSolver:
     def factors(
         self, frame: Frame, dry: Slices, valid: np.ndarray | bool = True, *, rough: bool
     ) -> FloatArray:
-        """Return two rows: F of each admissible surface, and the estimate for each rejected one; else infinity."""
-        slices, solution = solve_in_water(frame, dry, self.water, self.solve, self.equilibrium, rough=rough)
-        codes = np.where(valid, faults(slices, solution, self.equilibrium), UNDRIVEN)
-        if slices.radius is None and solution.inclination is not None:
+        """Return two rows: F, or infinity where it is not admissible, and the estimate, which may be NaN."""
+        slices, solution = self.surfaces.solved(frame, dry, rough=rough)
+        codes = faults(slices, solution, self.surfaces.equilibrium)
+        codes = np.where(enters_rock(frame, slices), UNDRIVEN, np.where(valid, codes, UNDRIVEN))
+        if not slices.on_circles and solution.inclination is not None:
             # A bowl shears one way at its bends. Shear the other way would drive it, which a search would exploit.
             reversed_shear = np.broadcast_to(solution.inclination, slices.side_x.shape).min(axis=0) < -0.01
             codes[reversed_shear & (codes == 0)] = LEANING
@@ -135,10 +150,13 @@ class TrialSolver:
         self.rejections += np.bincount(codes, minlength=self.rejections.size)
         estimate = solution.factor if solution.estimate is None else solution.estimate
         rows = np.where(
-            [codes == 0, (codes > UNDRIVEN) & (estimate >= 0)], [solution.factor, estimate], np.inf
+            [codes == 0, codes != UNDRIVEN],
+            [solution.factor, np.where(estimate >= 0, estimate, np.nan)],
+            np.inf,
         )
-        if slices.radius is not None:
-            self.lowest_rejected = min(self.lowest_rejected, float(rows[1].min()))
+        rows *= self.correction(slices)
+        if slices.on_circles:
+            self.lowest_rejected = float(np.fmin.reduce(rows[1, codes > 0], initial=self.lowest_rejected))
         return rows
 
     @property

@@ -25,13 +25,17 @@ def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
         whole = (faces[0][0], faces[-1][1])
         exits, entries = _around(family, *whole, frame.slope.scale, 1)
         ends = frame.stations[[0, -1]]
-        grids.append((np.concatenate([exits, marks, ends]), np.concatenate([entries, marks, ends])))
+        grids.append(
+            (np.concatenate([exits, marks, ends, family.past_heads]), np.concatenate([entries, marks, ends]))
+        )
         features = [feature for feature in dict.fromkeys(features) if feature != whole]
     grids += [_around(family, *feature, _rise(family, *feature), 2) for feature in features]
     grids += [_behind_crest(family, *face) for face in faces if family.crack]
     grids += [_under_load(family, load.x) for load in frame.slope.loads]
     for load in frame.slope.line_loads:
         grids.append(_under_load(family, (load.x, load.x + frame.sign * frame.slope.scale / 2)))
+    if family.past_heads.size:
+        grids += _between_supports(family)
     if (family.exits, family.entries) != ((0, frame.stations[-1]),) * 2:
         grids.append((np.linspace(*family.exits, 13), np.linspace(*family.entries, 13)))
     return [(_within(exits, family.exits), _within(entries, family.entries)) for exits, entries in grids]
@@ -74,6 +78,16 @@ def _under_load(family: Family, edges: Range) -> tuple[FloatArray, FloatArray]:
     return start - np.append(reach, 4 * width), start + reach
 
 
+def _between_supports(family: Family) -> list[tuple[FloatArray, FloatArray]]:
+    """Return stations for the small slides from a toe or a support's head up to the next head, or over the crest."""
+    marks = np.union1d(family.past_heads, family.frame.stations[family.frame.main_points])
+    grids = []
+    for start, end in _rising(family, marks):
+        exits, entries = np.array([0, 0.4]), np.array([0.5, 0.99, 1.3, 2.0])
+        grids.append((start + (end - start) * exits, start + (end - start) * entries))
+    return grids
+
+
 def _rise(family: Family, toe: float, crest: float) -> float:
     return float(np.diff(family.frame.ground_at(np.array([toe, crest]))[1])[0])
 
@@ -93,10 +107,10 @@ def _steepest(family: Family) -> list[tuple[float, float]]:
     return [(float(frame.stations[index]), float(frame.stations[index + 1]))] if sine[index] > 0 else []
 
 
-def local_minima(values: FloatArray) -> np.ndarray:
-    """Tell which finite values of a grid are no greater than their neighbours along each axis."""
+def local_minima(values: FloatArray, axes: tuple[int, ...] = (0, 1, 2)) -> np.ndarray:
+    """Tell which finite values of a grid are no greater than their neighbours along these axes."""
     least = np.isfinite(values)
-    for axis in range(values.ndim):
+    for axis in axes:
         along, marks = values.swapaxes(0, axis), least.swapaxes(0, axis)
         marks[1:] &= along[1:] < along[:-1]
         marks[:-1] &= along[:-1] <= along[1:]

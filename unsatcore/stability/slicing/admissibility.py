@@ -56,6 +56,14 @@ def _small_m_alpha(slices: Slices, factor: FloatArray, inclination: FloatArray |
     return np.asarray(((slices.m_alpha(factor, lean) <= least) & (slices.width > 0)).any(axis=0))
 
 
+def soil_thrust(slices: Slices, thrust: FloatArray) -> FloatArray:
+    """Return the part of E on each slice's upper side that soil carries. Supports carry their own tension."""
+    if not np.ndim(slices.support_horizontal):
+        return thrust[1:]
+    passed = np.cumsum(slices.support_horizontal, axis=0)
+    return np.asarray(thrust[1:] - (passed[-1] - passed))
+
+
 def _impossible_thrust(
     slices: Slices, factor: FloatArray, inclination: FloatArray | float, has_two_roots: bool
 ) -> list[np.ndarray]:
@@ -66,15 +74,16 @@ def _impossible_thrust(
     )
     thrust = slices.thrust(factor, inclination)
     shear = inclination * thrust
+    in_soil = soil_thrust(slices, thrust)
     false_root = np.zeros(factor.shape, dtype=bool)
     if has_two_roots:
         # A steep cut in cohesive soil has only a root in tension, whose forces run about parallel to the base.
         chord = (slices.side_y[-1] - slices.side_y[0]) / (slices.side_x[-1] - slices.side_x[0])
-        stretched = (thrust[1:] * slices.width).sum(axis=0) < 0
+        stretched = (in_soil * slices.width).sum(axis=0) < 0
         false_root = stretched & (np.arctan(highest) < np.arctan(np.maximum(chord, 0)) / 2)
     cohesion = (slices.cohesion - np.minimum(slices.suction_stress, 0) * slices.tan_friction).max(axis=0)
     bearable = 2 * cohesion / np.minimum(factor, 1) * slices.height + _SLACK * slices.vertical.sum(axis=0)
-    torn = (thrust[1:] < -bearable).any(axis=0)
+    torn = (in_soil < -bearable).any(axis=0)
     normal = (
         slices.load_across + (thrust[:-1] - thrust[1:]) * slices.sin - (shear[:-1] - shear[1:]) * slices.cos
     )

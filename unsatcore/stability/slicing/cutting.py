@@ -6,23 +6,29 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.section.polyline import line_level
 from unsatcore.section.water import PoreWater
-from unsatcore.stability.slicing.frame import Frame
+from unsatcore.stability.slicing.frame import Frame, segments_of
 from unsatcore.stability.slicing.loads import slice_loads
 from unsatcore.stability.slicing.slices import Slices
 
 
 @attrs.frozen(eq=False)
 class Arcs:
-    """The lower arcs of circles, each between two values of x."""
+    """The lower arcs of circles, each between two values of x. With a `floor` they are composite."""
 
     centre_x: FloatArray
     centre_y: FloatArray
     radius: FloatArray
     start: FloatArray
     end: FloatArray
+    floor: FloatArray | None = None
 
     def level(self, x: FloatArray) -> FloatArray:
-        """Return y of each arc (last axis) at x."""
+        """Return y of each surface (last axis) at x."""
+        arc = self.arc_level(x)
+        return arc if self.floor is None else np.maximum(arc, line_level(self.floor, x))
+
+    def arc_level(self, x: FloatArray) -> FloatArray:
+        """Return y of each arc at x, whether or not the floor lies above it."""
         return self.centre_y - np.sqrt(np.maximum(self.radius**2 - (x - self.centre_x) ** 2, 0))
 
     def spaced(self, count: int) -> FloatArray:
@@ -75,6 +81,8 @@ def _with_breaks(frame: Frame, sides: FloatArray, *breaks: FloatArray) -> FloatA
 def cut_arcs(frame: Frame, arcs: Arcs, count: int, crack: float, *, rough: bool = False) -> Slices:
     """Cut arcs into `count` slices with bases of equal length, and again at each break. σs is left at zero."""
     breaks = [frame.breaks(rough=rough), *([arcs.crossings(frame.segments)] if frame.lines else [])]
+    if arcs.floor is not None:
+        breaks.append(arcs.crossings(segments_of(np.array([[0.0, 0.0], [frame.ground[-1, 0], 0.0]]))))
     x = _with_breaks(frame, arcs.spaced(count), *breaks)
     return _slices(frame, x, arcs.level(x), crack, arcs)
 
@@ -102,7 +110,7 @@ def cut_polylines(
 ) -> Slices:
     """Cut polylines, whose points run down the first axis, into slices. σs is left at zero.
 
-    A surface is kept from going below the base, or below the boundary whose index is its `floor`.
+    A surface is kept from going below the base or rock, or below the boundary whose index is its `floor`.
     """
     along = np.zeros(x.shape)
     np.cumsum(np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]), axis=0, out=along[1:])
@@ -113,11 +121,25 @@ def cut_polylines(
     lines = [*frame.lines, np.array([[0.0, 0.0], [1.0, 0.0]])]
     sides = _with_breaks(frame, sides, bends, *(_crossings(bends, levels, line) for line in lines))
     levels = np.maximum(_interpolate_each(sides, x, y), 0)
+    if frame.rock is not None:
+        levels = np.maximum(levels, line_level(frame.rock, sides))
     if floor is not None:
         for index, boundary in enumerate(frame.boundaries):
             if (rests := floor == index).any():
                 levels[:, rests] = np.maximum(levels[:, rests], line_level(boundary, sides[:, rests]))
     return _slices(frame, sides, levels, crack, None)
+
+
+def cut_again(frame: Frame, sides: FloatArray, crack: float, arcs: Arcs | None) -> Mass:
+    """Return the mass whose slices have these (n, 2) points of the frame at the feet of their sides."""
+    return Mass(frame, _slices(frame, sides[:, :1], sides[:, 1:], crack, arcs), crack, arcs)
+
+
+def enters_rock(frame: Frame, slices: Slices) -> np.ndarray | bool:
+    """Tell which surfaces pass through impenetrable soil."""
+    if frame.impenetrable is None:
+        return False
+    return np.asarray((frame.impenetrable[slices.layer] & (slices.width > 0)).any(axis=0))
 
 
 def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, arcs: Arcs | None) -> Slices:
@@ -134,6 +156,8 @@ def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, 
     if arcs is not None:
         # Forces act on the arc itself, not on its chord, so that every method sees the same lever arm.
         sag = arcs.radius - np.sqrt(arcs.radius**2 - length * length / 4)
+        if arcs.floor is not None:
+            sag *= arcs.arc_level(middle) >= line_level(arcs.floor, middle)
         x, y = middle + sag * sin, y - sag * cos
     depths = [np.maximum(np.interp(middle, frame.table_x, top) - y, 0) for top in frame.tops]
     layer = np.zeros(x.shape, dtype=np.intp)
@@ -160,7 +184,8 @@ def _slices(frame: Frame, side_x: FloatArray, side_y: FloatArray, crack: float, 
         cohesion=(cohesion[0] if uniform else cohesion[layer]) * real,
         tan_friction=(friction[0] if uniform else friction[layer]) * real,
         suction_stress=np.zeros(x.shape),
-        radius=None if arcs is None else arcs.radius,
+        radius=arcs.radius if arcs is not None and arcs.floor is None else None,
+        centre=None if arcs is None or arcs.floor is None else np.array([arcs.centre_x, arcs.centre_y]),
     )
 
 

@@ -44,7 +44,7 @@ def _heavier(frame: Frame, dry: Slices, water: PoreWater) -> Slices:
     slope, weighed = frame.slope, frame.slope.weigh(water)
     x, y = frame.to_section((dry.side_x[1:] + dry.side_x[:-1]) / 2, dry.y)
     added = dry.width * weighed.weight_above(x, y)
-    slices = attrs.evolve(dry, weight=dry.weight + added, vertical=dry.vertical + added)
+    slices = attrs.evolve(dry, weight=dry.weight + added, vertical=dry.vertical + added * (1 + slope.kv))
     if not slope.kh:
         return slices
     moment = dry.moment + slope.kh * dry.width * weighed.moment_above(x, y)

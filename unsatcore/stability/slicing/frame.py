@@ -1,18 +1,30 @@
 """A section as seen by a mass that slides to the left, so that no later step need know the facing."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
-from unsatcore.section.polyline import Side, line_level
+from unsatcore.section.polyline import Side, crossings, line_level
 from unsatcore.section.slope import Slope
 from unsatcore.section.stresses import typical_envelope
+from unsatcore.stability.slicing.floor import rock_surface
 
 _SIDES: tuple[Side, Side] = ("left", "right")
 _MOST_CORNERS = 24
 _STRAIGHT = 0.004
+
+
+class PlacedSupports(NamedTuple):
+    """The supports of a slope in a frame, with points and unit directions as x + iy."""
+
+    heads: np.ndarray
+    directions: np.ndarray
+    lengths: FloatArray
+    in_shear: np.ndarray
+    active: np.ndarray
 
 
 @attrs.frozen(eq=False)
@@ -156,6 +168,38 @@ class Frame:
             )
             for load in self.slope.line_loads
         ]
+
+    @cached_property
+    def supports(self) -> PlacedSupports:
+        """Where the supports lie, and how they act."""
+        supports = self.slope.supports
+        lines = np.reshape([support.line for support in supports], (-1, 2, 2))
+        heads, ends = ((lines - (self.origin, self.slope.base)) @ (self.sign, 1j)).T
+        lengths = np.abs(ends - heads)
+        in_shear = np.array([support.acts_in_shear for support in supports], dtype=bool)
+        active = np.array([support.active for support in supports], dtype=bool)
+        return PlacedSupports(heads, (ends - heads) / lengths, lengths, in_shear, active)
+
+    @cached_property
+    def impenetrable(self) -> np.ndarray | None:
+        """Whether each of the slope's soils is impenetrable, or None if none is."""
+        each = np.array([soil.is_impenetrable for soil in self.slope.soils])
+        return each if each.any() else None
+
+    @cached_property
+    def rock(self) -> FloatArray | None:
+        """The top of the impenetrable soil that no surface can pass under, if there is any."""
+        return None if self.impenetrable is None else rock_surface(self.slope, self.table_x, self.tops)
+
+    @cached_property
+    def floor(self) -> FloatArray:
+        """The line below which no surface goes: the base, or the `rock` above it."""
+        base = np.array([[0.0, 0.0], [self.ground[-1, 0], 0.0]])
+        if self.rock is None:
+            return base
+        x = crossings(self.rock, base)
+        line = np.insert(self.rock, np.searchsorted(self.rock[:, 0], x), np.column_stack([x, 0 * x]), axis=0)
+        return np.maximum(line, (-np.inf, 0))
 
     @cached_property
     def soils(self) -> FloatArray:

@@ -9,13 +9,16 @@ from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
 from unsatcore.section.polyline import crossings, line_level, point_label
 from unsatcore.section.slope import Slope
-from unsatcore.stability.slicing.cutting import Arcs, Mass, cut_arcs, cut_polylines
+from unsatcore.section.stresses import typical_envelope
+from unsatcore.stability.result import StabilityResult
+from unsatcore.stability.slicing.cutting import Arcs, Mass, cut_again, cut_arcs, cut_polylines
 from unsatcore.stability.slicing.frame import Frame, segments_of
 from unsatcore.stability.surfaces import Circle, Surface
 
 # Surfaces are copied from drawings and tables, so points this close, as a share of the height, count as met.
 _TOUCHING = 1e-3
 _ON_GROUND = 5e-3
+_RUN_ALONG = "Set composite = true to let it run along the top instead"
 
 
 @attrs.frozen(eq=False)
@@ -36,6 +39,8 @@ class _Trace:
             if self.arc is None
             else self.arc.crossings(segments_of(other)).ravel()
         )
+        if self.arc is not None and self.arc.floor is not None:
+            found = np.concatenate([found, self.arc.floor[:, 0], crossings(self.arc.floor, other)])
         x = np.sort(np.concatenate([found, self.line[:, 0], other[:, 0]]))
         x = x[(x >= max(self.line[0, 0], 0)) & (x <= min(self.line[-1, 0], other[-1, 0]))]
         return np.asarray(x[np.diff(x, prepend=-np.inf) > self.frame.tolerance])
@@ -63,14 +68,14 @@ class _Trace:
         return Mass(self.frame, cut_arcs(self.frame, arc, count, crack), crack, arc)
 
 
-def given_masses(slope: Slope, surface: Surface, count: int) -> list[Mass]:
+def given_masses(slope: Slope, surface: Surface, count: int, *, composite: bool = False) -> list[Mass]:
     """Return the masses above a surface, each in the frame in which it slides.
 
     The one that reaches highest comes first and must be sound. Any other is left out if it is not.
     """
-    forward, backward = (_trace(Frame(slope, sign), surface) for sign in (1, -1))
+    forward, backward = (_trace(Frame(slope, sign), surface, composite) for sign in (1, -1))
     # An earthquake pushes whichever way the mass slides, so it has no say in which that is.
-    calm = _trace(Frame(attrs.evolve(slope, kh=0), 1), surface) if slope.kh else forward
+    calm = _trace(Frame(attrs.evolve(slope, kh=0), 1), surface, composite) if slope.kh else forward
     width, masses = forward.frame.ground[-1, 0], []
     for start, end in _spans(forward, surface):
         leftward = _slides_left(calm, start, end, count)
@@ -83,22 +88,43 @@ def given_masses(slope: Slope, surface: Surface, count: int) -> list[Mass]:
     return masses
 
 
+def mass_of_result(slope: Slope, result: StabilityResult) -> Mass:
+    """Return the very slices of an earlier result, in a slope of the same shape."""
+    assert result.surface is not None
+    details = result.details
+    frame, crack = Frame(slope, 1 if details["direction"] == "left" else -1), details.get("crack_depth", 0.0)
+    sides, arc = frame.from_section(result.surface)[: -1 if crack else None], None
+    if "centre" in details:
+        x, y = frame.from_section(np.array([details["centre"]])).T
+        floor = frame.floor if details.get("composite") else None
+        arc = Arcs(x, y, np.array([details["radius"]]), sides[:1, 0], sides[-1:, 0], floor)
+    mass = cut_again(frame, sides, crack, arc)
+    return mass if frame.impenetrable is None else _out_of_rock(mass)
+
+
 def _slides_left(calm: _Trace, start: float, end: float, count: int) -> bool:
     slices = calm.mass(start, end, count, 0.0).slices
-    return bool((slices.driving_force if calm.arc is None else slices.driving_moment)[0] >= 0)
+    return bool((slices.driving_force if slices.radius is None else slices.driving_moment)[0] >= 0)
 
 
-def _trace(frame: Frame, surface: Surface) -> _Trace:
+def _trace(frame: Frame, surface: Surface, composite: bool) -> _Trace:
+    floor = frame.floor if composite else None
     if isinstance(surface, Circle):
         (x, y), radius = frame.from_section(np.array([surface.centre]))[0], surface.radius
         arc = Arcs(*np.array([[x], [y], [radius], [x - radius], [x + radius]]))
+        arc = attrs.evolve(arc, floor=floor)
         return _Trace(frame, arc, np.array([[x - radius, y], [x + radius, y]]))
     line = frame.from_section(np.array(surface.points))
     sloping = np.flatnonzero(np.diff(line[:, 0]) > 0)
     if (upright := np.flatnonzero(np.diff(sloping) > 1)).size:
         where = point_label(np.ravel(frame.to_section(*line[sloping[upright[0]] + 1])))
         raise InputError(f"is vertical at {where}. Only its upper end may be, as a tension crack", "surface")
-    return _Trace(frame, None, line[sloping[0] : sloping[-1] + 2])
+    line = line[sloping[0] : sloping[-1] + 2]
+    if floor is not None:
+        x = np.unique(np.concatenate([line[:, 0], floor[:, 0], crossings(line, floor)]))
+        x = x[(x >= line[0, 0]) & (x <= line[-1, 0])]
+        line = np.column_stack([x, np.maximum(line_level(line, x), line_level(floor, x))])
+    return _Trace(frame, None, line)
 
 
 def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
@@ -146,8 +172,46 @@ def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, cou
     x = np.clip(trace.line[:, 0] if trace.arc is None else trace.arc.centre_x, start, end)
     if trace.level(x).min() < -_TOUCHING * slope.scale:
         lowest = trace.label(x[trace.level(x).argmin()])
-        raise InputError(f"{surface} reaches {lowest}, below the base at y = {slope.base:g}", "surface")
-    return mass
+        raise InputError(
+            f"{surface} reaches {lowest}, below the base at y = {slope.base:g}. {_RUN_ALONG}", "surface"
+        )
+    return mass if frame.impenetrable is None else _clear_of_rock(trace, surface, mass)
+
+
+def _clear_of_rock(trace: _Trace, surface: Surface, mass: Mass) -> Mass:
+    """Refuse a surface that does more than graze impenetrable soil."""
+    frame, slices = trace.frame, mass.slices
+    assert frame.impenetrable is not None
+    x = np.union1d(slices.x, slices.side_x[1:-1])
+    x = x[trace.depth(x) > (lift := _TOUCHING * frame.slope.scale)]
+    inside = [frame.slope.soil_index(*frame.to_section(x, trace.level(x) + shift)) for shift in (lift, -lift)]
+    deep = frame.impenetrable[inside[0]] & frame.impenetrable[inside[1]]
+    in_rock = frame.impenetrable[slices.layer] & (slices.width > 0)
+    if deep.any() or in_rock[slices.width > 0].all():
+        where = trace.label(float(np.median(x[deep] if deep.any() else slices.x)))
+        raise InputError(f"{surface} enters impenetrable soil, as at {where}. {_RUN_ALONG}", "surface")
+    return _out_of_rock(mass)
+
+
+def _out_of_rock(mass: Mass) -> Mass:
+    """Give the bases that graze impenetrable soil the strength of the soil beside them."""
+    frame, slices, lift = mass.frame, mass.slices, _TOUCHING * mass.frame.slope.scale
+    assert frame.impenetrable is not None
+    in_rock = frame.impenetrable[slices.layer] & (slices.width > 0)
+    if not in_rock.any():
+        return mass
+    above, below = (
+        frame.slope.soil_index(*frame.to_section(slices.x, slices.y + shift)) for shift in (lift, -lift)
+    )
+    clear = np.flatnonzero(~frame.impenetrable[slices.layer[:, 0]])
+    nearest = slices.layer[clear[np.abs(clear - np.arange(len(slices.x))[:, None]).argmin(axis=1)]]
+    beside = np.select([~frame.impenetrable[above], ~frame.impenetrable[below]], [above, below], nearest)
+    layer = np.where(in_rock, beside, slices.layer)
+    envelopes = np.array([typical_envelope(frame.slope, soil) for soil in frame.slope.soils]).T
+    cohesion, friction = envelopes[:, layer] * (slices.width > 0)
+    return attrs.evolve(
+        mass, slices=attrs.evolve(slices, layer=layer, cohesion=cohesion, tan_friction=friction)
+    )
 
 
 def _drawn_crack(trace: _Trace, surface: Surface, end: float) -> float:

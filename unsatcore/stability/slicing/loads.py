@@ -25,6 +25,8 @@ def slice_loads(
     layers = list(zip(weights - np.append(0, weights[:-1]), depths, strict=True))
     vertical = weight = width * sum(step * depth for step, depth in layers)
     horizontal, moment = kh * weight, np.zeros(x.shape)
+    if frame.slope.kv:
+        vertical = weight * (1 + frame.slope.kv)
     if kh:
         moment += kh / 2 * width * sum(step * depth * depth for step, depth in layers)
     if frame.surcharge is not None:

@@ -1,5 +1,7 @@
 """What a method of slices is given, and what it gives back."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 
@@ -41,9 +43,9 @@ class Slices:
     weight: FloatArray
     """The weight of the soil alone."""
     vertical: FloatArray
-    """The downward force V of soil, surcharge and standing water."""
+    """The downward force V of soil, loads, standing water, kv and supports."""
     horizontal: FloatArray
-    """The force H, in the direction of sliding, of an earthquake and of water on the ground or in a crack."""
+    """The force H, in the direction of sliding, of kh, line loads, supports, and water on the ground or in a crack."""
     moment: FloatArray
     """The anticlockwise moment of V and H about the middle of the base."""
     layer: np.ndarray
@@ -54,6 +56,19 @@ class Slices:
     """σs on the base, which is the pore pressure below the water table."""
     radius: FloatArray | None
     """The radius of each surface, or None if they are not circles."""
+    centre: FloatArray | None = None
+    """x and y (first axis) of each centre if the surfaces are composite, and None if they are not."""
+    support_vertical: FloatArray | float = 0.0
+    """The part of V that supports give."""
+    support_horizontal: FloatArray | float = 0.0
+    """The part of H that supports give."""
+    passive: FloatArray | None = None
+    """The forces of passive supports before they are divided by F. A method is never given slices that have it."""
+
+    @property
+    def on_circles(self) -> bool:
+        """Whether the surfaces are circles, whole or composite."""
+        return self.radius is not None or self.centre is not None
 
     @cached_property
     def intercept(self) -> FloatArray:
@@ -62,7 +77,9 @@ class Slices:
         Pore pressure counts only until it leaves the slice, under its own load, with no strength.
         """
         intercept = (self.cohesion - self.suction_stress * self.tan_friction) * self.length
-        return np.asarray(np.maximum(intercept, -self.vertical * self.tan_friction / self.cos))
+        return np.asarray(
+            np.maximum(intercept, (self.support_vertical - self.vertical) * self.tan_friction / self.cos)
+        )
 
     @cached_property
     def load_along(self) -> FloatArray:
@@ -106,6 +123,8 @@ class Slices:
 
         `inclination` is tan θ on the sides. The last row is what is left unbalanced at the entry.
         """
+        if self.passive is not None:
+            return mobilised(self, factor).thrust(factor, inclination)
         surplus = (self.intercept + self.load_across * self.tan_friction) / factor - self.load_along
         thrust = np.zeros(self.side_x.shape)
         if np.ndim(inclination) < 2:
@@ -119,6 +138,8 @@ class Slices:
 
     def normal_force(self, factor: FloatArray, inclination: FloatArray | float | None) -> FloatArray:
         """Return the total normal force N on each base. With no `inclination` the sides carry nothing."""
+        if self.passive is not None:
+            return mobilised(self, factor).normal_force(factor, inclination)
         if inclination is None:
             return self.load_across
         thrust = self.thrust(factor, inclination)
@@ -144,6 +165,29 @@ class Slices:
             before, last_gap, factor = factor, gap, np.where(going, ahead, factor)
         spent = (factor <= 1.5 * _NO_STRENGTH) | ((first == 0) & ~np.signbit(first))
         return np.where(spent, 0.0, np.where(np.abs(gap) <= _TOLERANCE, factor, np.nan))
+
+
+def with_support_forces(
+    slices: Slices, along: FloatArray | float, across: FloatArray, moment: FloatArray | float
+) -> Slices:
+    """Return slices with forces up their bases and onto them, and anticlockwise moments, added to their loads."""
+    down, out = across * slices.cos - along * slices.sin, -across * slices.sin - along * slices.cos
+    return attrs.evolve(
+        slices,
+        vertical=slices.vertical + down,
+        horizontal=slices.horizontal + out,
+        moment=slices.moment + moment,
+        support_vertical=slices.support_vertical + down,
+        support_horizontal=slices.support_horizontal + out,
+    )
+
+
+def mobilised(slices: Slices, factor: FloatArray) -> Slices:
+    """Return slices whose passive supports have become the loads that they are at this F."""
+    if slices.passive is None:
+        return slices
+    forces = slices.passive * np.where(factor > 0, 1 / factor, 0)
+    return with_support_forces(attrs.evolve(slices, passive=None), *forces)
 
 
 @attrs.frozen(eq=False)

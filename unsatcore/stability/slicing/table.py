@@ -6,7 +6,9 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.stability.slicing.cutting import Mass
+from unsatcore.stability.slicing.frame import Frame
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
+from unsatcore.stability.slicing.supports import Capacities, find_cuts
 
 
 def outline(mass: Mass) -> FloatArray:
@@ -27,6 +29,8 @@ def solution_details(mass: Mass, slices: Slices, solution: SliceSolution, equili
     if mass.arc is not None:
         details["centre"] = np.ravel(frame.to_section(mass.arc.centre_x, mass.arc.centre_y))
         details["radius"] = float(mass.arc.radius[0])
+        if mass.arc.floor is not None:
+            details["composite"] = bool((mass.arc.arc_level(slices.x) < slices.y - frame.tolerance).any())
     if mass.crack:
         details["crack_depth"] = mass.crack
     # Forces have a limit as strength vanishes, which a very small F stands for.
@@ -40,6 +44,28 @@ def solution_details(mass: Mass, slices: Slices, solution: SliceSolution, equili
             steepest = float(np.ravel(inclination)[np.abs(inclination).argmax()])
             details |= {"lambda": steepest, "interslice_angle": float(np.degrees(np.arctan(steepest)))}
     return details
+
+
+def support_table(frame: Frame, slices: Slices, capacities: Capacities, factor: float) -> dict[str, Any]:
+    """Return a row for each support: where it is cut, its force, and what limits that or why it has none."""
+    supports, cuts = frame.slope.supports, find_cuts(frame, slices)
+    limits = capacities.at(cuts.support, cuts.share)
+    points, forces = np.full((len(supports), 2), np.nan), np.zeros(len(supports))
+    names = ["not cut"] * len(supports)
+    for cut in np.argsort(cuts.in_tension, kind="stable"):
+        index, (head, end) = cuts.support[cut], supports[cuts.support[cut]].line
+        points[index], names[index] = head + cuts.share[cut] * (end - head), "not in tension"
+        if cuts.in_tension[cut]:
+            forces[index] += limits[cut].min()
+            names[index] = capacities.names[index][int(limits[cut].argmin())]
+    return {
+        "model": [support.label for support in supports],
+        "x": points[:, 0],
+        "y": points[:, 1],
+        "force": forces,
+        "mobilised_force": np.where(frame.supports.active, forces, forces / max(factor, 1e-9)),
+        "limit": names,
+    }
 
 
 def _columns(table: dict[str, np.ndarray], kept: np.ndarray, sign: int) -> dict[str, np.ndarray]:
