@@ -228,7 +228,11 @@ class SliceMethod(StabilityMethod):
         outcome = prepared.run(solver)
         if outcome.best is None:
             raise self._nothing_found(solver)
-        result = self._on_mass(outcome.best.mass, surfaces)
+        best, result = outcome.best, self._on_mass(outcome.best.mass, surfaces)
+        # A search solves to a looser tolerance, so it may admit a surface that is just beyond a limit.
+        for best in prepared.runners_up(solver, outcome) if isinstance(result, str) else ():
+            if not isinstance(result := self._on_mass(best.mass, surfaces), str):
+                break
         if isinstance(result, str):
             raise ConvergenceError(
                 f"{self.label} could not repeat its solution on the critical surface: {result}"
@@ -246,7 +250,7 @@ class SliceMethod(StabilityMethod):
         return attrs.evolve(
             result,
             details={**result.details, **counts, "trials": thinned_trials(outcome, *size)},
-            warnings=[*search_cautions(outcome.best, solver), *result.warnings],
+            warnings=[*search_cautions(best, solver), *result.warnings],
         )
 
     def _on_given(self, masses: list[Mass], surfaces: SurfaceSolver) -> StabilityResult:

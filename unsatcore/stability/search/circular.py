@@ -119,6 +119,13 @@ class CircleSearch:
         slices = cut_arcs(family.frame, arcs, self._circles.slices, family.crack)
         return Candidate(factor, Mass(family.frame, slices, family.crack, arcs), family, circle[:2])
 
+    def around(self, solver: TrialSolver, circle: FloatArray) -> list[Candidate]:
+        """Return some of the best admissible circles near one."""
+        circles, factors = Descent(self._circles, solver, resumes=False).scatter(circle)
+        return [
+            self.found(circles[index], factors[index]) for index in _ranked(circles, factors, 40, apart=1e-9)
+        ]
+
 
 def _ranked(circles: FloatArray, factors: FloatArray, most: int = 100, apart: float = 0.03) -> np.ndarray:
     """Return the indices of the distinct circles among the `most` best whose F is finite, best first."""

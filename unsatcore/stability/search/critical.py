@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from unsatcore.base.arrays import FloatArray
 from unsatcore.stability.search.circular import CircleSearch, SolvedGrid
 from unsatcore.stability.search.family import Candidate, Family, TrialSolver
 from unsatcore.stability.search.noncircular import FOLLOW_UP, STAGES, PolylineSearch, Stage
@@ -26,6 +27,7 @@ class Search:
     def __init__(self, families: list[Family], slices: int, *, circular: bool) -> None:
         self._circles = [CircleSearch(family, slices) for family in families]
         self._polylines = [] if circular else [PolylineSearch(family, slices) for family in families]
+        self._minima: list[tuple[CircleSearch, FloatArray]] = []
         self._signs = np.empty(0)
         self._last_polylines: list[Candidate] = []
 
@@ -36,6 +38,11 @@ class Search:
         polylines = self._best_polylines(solver, circles) if self._polylines else []
         tried = [found for search in self._polylines for found in search.tried]
         return Outcome(next(iter(_ranked(circles[:1] + polylines)), None), grids, tried)
+
+    def runners_up(self, solver: TrialSolver, outcome: Outcome) -> list[Candidate]:
+        """Return the next best surfaces, for when the best lies too close to the edge of the admissible ones."""
+        circles = [found for search, circle in self._minima[:2] for found in search.around(solver, circle)]
+        return _ranked(circles + outcome.polylines)
 
     def _best_circles(
         self, solver: TrialSolver, grids: list[tuple[CircleSearch, SolvedGrid]]
@@ -50,6 +57,7 @@ class Search:
                 (float(factor), search, circle) for circle, factor in zip(circles, factors, strict=True)
             ]
         ranking.sort(key=lambda entry: round(entry[0], 9))
+        self._minima = [(search, circle) for _, search, circle in ranking]
         wanted = _CIRCLES_TO_BEND if self._polylines else 1
         return [search.found(circle, factor) for factor, search, circle in ranking[:wanted]]
 

@@ -157,18 +157,8 @@ class Descent:
         Those that were `blocked` are close to a minimum already, and those from `afar` are not.
         """
 
-        def allowed(points: FloatArray) -> tuple[FloatArray, ArcRanges]:
-            ends = self.circles.family.settled(points[:, :2])
-            ranges = self.circles.between(*ends.T)
-            angles = np.minimum(np.maximum(points[:, 2], ranges.low), ranges.high)
-            return np.column_stack([ends, angles]), ranges
-
         def factors(points: FloatArray) -> FloatArray:
-            rows, ranges = allowed(points.reshape(-1, 3))
-            exists = ranges.low <= ranges.high
-            batches = self.circles.cut(ranges, rows[:, 2], exists, self.circles.slices)
-            solved = self.circles.factors(self.solver, batches, exists, rough=False)
-            return np.reshape(solved[0], points.shape[:2])
+            return self._nearest_allowed(points.reshape(-1, 3))[1].reshape(points.shape[:2])
 
         circles = np.vstack([blocked, afar])
         shares = np.repeat([0.01 if self.resumes else 0.03, 0.12], [len(blocked), len(afar)])
@@ -176,7 +166,23 @@ class Descent:
         best, least = evolve(
             factors, circles, shares[:, None] * _sizes(circles), population=36, generations=generations
         )
-        return allowed(best)[0], least
+        return self._clipped(best)[0], least
+
+    def scatter(self, circle: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return circles at random about one, from very near it to a few percent away, and their F."""
+        shares = np.random.default_rng(0).standard_normal((100, 3)) * np.geomspace(1e-3, 0.05, 100)[:, None]
+        return self._nearest_allowed(circle + shares * _sizes(circle[None]))
+
+    def _clipped(self, points: FloatArray) -> tuple[FloatArray, ArcRanges]:
+        ends = self.circles.family.settled(points[:, :2])
+        ranges = self.circles.between(*ends.T)
+        return np.column_stack([ends, np.minimum(np.maximum(points[:, 2], ranges.low), ranges.high)]), ranges
+
+    def _nearest_allowed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        circles, ranges = self._clipped(points)
+        exists = ranges.low <= ranges.high
+        batches = self.circles.cut(ranges, circles[:, 2], exists, self.circles.slices)
+        return circles, self.circles.factors(self.solver, batches, exists, rough=False)[0]
 
 
 def _sizes(circles: FloatArray) -> FloatArray:
