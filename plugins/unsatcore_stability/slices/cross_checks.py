@@ -50,7 +50,7 @@ def _has_wetting_front(slope: uc.Slope, water: uc.PoreWater) -> bool:
     )
     y = np.maximum(slope.ground_level(x) - slope.scale * np.linspace(0.01, 1, 40)[:, None] ** 2, slope.base)
     x = np.broadcast_to(x, y.shape)
-    suction, stress = water.suction(x, y), slope.suction_stress(x, y, water)
+    suction, stress = np.broadcast_to(water.suction(x, y), y.shape), slope.suction_stress(x, y, water)
     # Sand loses suction stress as it dries, which is no front, so the suction must rise with depth too.
     is_drier = suction > np.minimum.accumulate(suction, axis=0)
     gain = (np.maximum.accumulate(stress, axis=0) - stress) * is_drier

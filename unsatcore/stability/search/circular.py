@@ -15,7 +15,7 @@ from unsatcore.stability.slicing.slices import Slices
 _GRID_SLICES = 12
 _DEPTHS = np.linspace(0, 1, 9)[:, None] ** 1.6
 _MOST_STARTS = 10
-_RIVAL_RATIO = 1.1
+_RIVAL_RATIO, _STILL_CRITICAL = 1.1, 1.05
 # The share by which F of a start may change between pore waters before it is searched from afresh.
 _UNCHANGED = 0.002
 
@@ -74,7 +74,9 @@ class CircleSearch:
 
         `lowest` is the least F on the grids of all families, and `so_far` the least F that any has reached.
         """
-        descent = Descent(self._circles, solver, resumes=len(self._last) > 0)
+        descent = Descent(self._circles, solver, resumes=False)
+        if len(self._last) and descent.nearest_allowed(self._last)[1].min() < _STILL_CRITICAL * lowest:
+            descent = attrs.evolve(descent, resumes=True)
         circles, factors, _ = descent.descend(self._new_starts(grid, lowest), FIRST_STEP, so_far, rough=True)
         rivals = _ranked(circles, factors)
         rivals = rivals[factors[rivals] <= _RIVAL_RATIO * factors.min(initial=so_far)]

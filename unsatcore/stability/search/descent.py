@@ -60,7 +60,7 @@ class Circles:
 
 @attrs.frozen
 class Descent:
-    """Improves circles in one pore water. It `resumes` if the minima in the water before are among its starts."""
+    """Improves circles. If it `resumes` from minima that are still good, it gives up others sooner."""
 
     circles: Circles
     solver: TrialSolver
@@ -158,7 +158,7 @@ class Descent:
         """
 
         def factors(points: FloatArray) -> FloatArray:
-            return self._nearest_allowed(points.reshape(-1, 3))[1].reshape(points.shape[:2])
+            return self.nearest_allowed(points.reshape(-1, 3))[1].reshape(points.shape[:2])
 
         circles = np.vstack([blocked, afar])
         shares = np.repeat([0.01 if self.resumes else 0.03, 0.12], [len(blocked), len(afar)])
@@ -171,14 +171,15 @@ class Descent:
     def scatter(self, circle: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return circles at random about one, from very near it to a few percent away, and their F."""
         shares = np.random.default_rng(0).standard_normal((100, 3)) * np.geomspace(1e-3, 0.05, 100)[:, None]
-        return self._nearest_allowed(circle + shares * _sizes(circle[None]))
+        return self.nearest_allowed(circle + shares * _sizes(circle[None]))
 
     def _clipped(self, points: FloatArray) -> tuple[FloatArray, ArcRanges]:
         ends = self.circles.family.settled(points[:, :2])
         ranges = self.circles.between(*ends.T)
         return np.column_stack([ends, np.minimum(np.maximum(points[:, 2], ranges.low), ranges.high)]), ranges
 
-    def _nearest_allowed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def nearest_allowed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the circles of the family that are nearest to these, and their F."""
         circles, ranges = self._clipped(points)
         exists = ranges.low <= ranges.high
         batches = self.circles.cut(ranges, circles[:, 2], exists, self.circles.slices)
