@@ -38,7 +38,7 @@ def reliance_on_suction(
     method: StabilityMethod, result: StabilityResult, slope: Slope, water: PoreWater
 ) -> tuple[WithoutSuction | None, list[str]]:
     """Return F with no suction, or None where suction adds nothing, and a warning if it adds too much."""
-    greatest = float(-np.min(slope.suction_stress(*_points_that_matter(result, slope), water), initial=0))
+    greatest = float(-np.min(slope.suction_stress(*points_that_matter(result, slope), water), initial=0))
     if greatest <= 0:
         return None, []
     without = _with_suction_capped(method, result, slope, water, 0.0)
@@ -56,7 +56,7 @@ def reliance_on_suction(
     ]
 
 
-def _points_that_matter(result: StabilityResult, slope: Slope) -> tuple[FloatArray, FloatArray]:
+def points_that_matter(result: StabilityResult, slope: Slope) -> tuple[FloatArray, FloatArray]:
     """Return points along the slip surface, or with no surface through the soil above the toe."""
     if result.surface is not None and len(result.surface) > 1:
         along = np.linspace(0, len(result.surface) - 1, 203)[1:-1]

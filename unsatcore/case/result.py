@@ -262,4 +262,11 @@ def _soil_dict(entry: CaseSoil) -> dict[str, Any]:
     for key, model in values.items():
         if isinstance(model, Model):
             values[key] = {"model": model.label, "parameters": plain(model.parameters)}
-    return values | {"air_entry": entry.air_entry, "fit": entry.fitted and entry.fitted.fit.to_dict()}
+    other = entry.fitted and entry.fitted.other_branch
+    return values | {
+        "air_entry": entry.air_entry,
+        "fit": entry.fitted and entry.fitted.fit.to_dict(),
+        "branch": entry.branch,
+        "wetting_ratio": entry.wetting_ratio if entry.wetting_ratio > 1 else None,
+        "other_branch_fit": other and other.to_dict(),
+    }

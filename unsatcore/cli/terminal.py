@@ -78,8 +78,9 @@ def show_what_was_read(case: Case) -> None:
         if soil.fitted:
             notes += [
                 *soil.fitted.notes,
-                f"Soil {name}: fitted {soil.soil.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
+                f"Soil {name}: fitted {soil.fitted.fit.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
             ]
+        notes += [f"Soil {name}: {soil.estimate_note}"] if soil.estimate_note else []
     notes += [sentence(record.notes) for _, record in (case.flow.records if case.flow else ())]
     if notes:
         complain("\n".join(notes))

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 _TIE = 1e-3
 _DECISIVE = 10.0
 """A model this far behind in AICc has next to no support."""
+_AS_GOOD = 6.0
+"""A model this far behind in AICc is a twentieth as likely as the best."""
+_RUNAWAY_KS = 1000.0
 HEADER = ("model", "RMSE", "AICc", "ΔAICc", "air entry (kPa)", "its 95% interval", "fit")
 
 
@@ -32,6 +35,16 @@ def _best_first(found: Iterable[Fit]) -> tuple[Fit, ...]:
         instead = (len(fit.free), round(fit.rmse, 7)) if math.isinf(level) else (0, 0.0)
         keys[fit] = (fit.degenerate, level, instead, fit.model)
     return tuple(sorted(keys, key=keys.__getitem__))
+
+
+def _is_rival(fit: Fit, best: Fit) -> bool:
+    """A degenerate fit must beat a sound one, and must not owe its closeness to a ks that has run away."""
+    if fit.degenerate and fit.ks and fit.conductivity and fit.ks > _RUNAWAY_KS * fit.conductivity[1].max():
+        return False
+    on_a_par = fit.degenerate == best.degenerate
+    if math.isinf(best.aicc):
+        return on_a_par and fit.rmse <= 1.1 * best.rmse
+    return fit.aicc <= best.aicc + _AS_GOOD * on_a_par
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -67,6 +80,11 @@ class Ranking(Sequence[Fit]):
     def best(self) -> Fit:
         """The sound fit of least AICc, or the degenerate one of least AICc if none is sound."""
         return self._fits[0]
+
+    @property
+    def rivals(self) -> list[Fit]:
+        """The other fits that the points support as well as the best one, or better, in order of merit."""
+        return [fit for fit in self[1:] if _is_rival(fit, self.best)]
 
     @property
     def air_entry_range(self) -> tuple[float, float]:

@@ -9,31 +9,37 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.files.laboratory.points import how_to_part
 
+DRYING, WETTING = "drying", "wetting"
+BOTH_BRANCHES = "the points hold both drying and wetting (hysteresis cycles)"
+
 _DRYING = re.compile(r"\b(?:drying|drainage|desorption)\b|^dry$", re.I)
 _WETTING = re.compile(r"\b(?:(?:re-?)?wetting|imbibition|a[db]?sorption|sorption)\b|^wet$", re.I)
 _MOST_BRANCHES = 40
 
 
+def branch_named(label: str) -> str:
+    """Return the main branch that a label or a title names, or "" for neither or both."""
+    words = label.replace("_", " ").strip()
+    named = [name for name, pattern in ((DRYING, _DRYING), (WETTING, _WETTING)) if pattern.search(words)]
+    return named[0] if len(named) == 1 and "scan" not in words.lower() else ""
+
+
 def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]) -> list[str]:
     """Warn of drying and wetting cycles, known by their labels or by their paths, and of a rising curve."""
     texts, advice = list(labels), f"One curve through them all describes neither. {how_to_part()}"
-    cycles = f"the points hold both drying and wetting (hysteresis cycles). {advice}"
+    cycles = f"{BOTH_BRANCHES}. {advice}"
     if any(map(_DRYING.search, texts)) and any(map(_WETTING.search, texts)):
         return [cycles]
     spread = np.ptp(water)
     order = np.lexsort((water, suction))
     falls_throughout = bool((np.diff(water[order]) <= 0).all())
     apart = []
-    # On a branch the water moves against the suction. A tensiometer that is still settling does not.
-    branches = [
-        run for run in _branches(suction) if np.diff(suction[run]).sum() * np.diff(water[run]).sum() < 0
-    ]
-    for one, other in combinations(branches, 2):
+    for one, other in combinations(monotonic_runs(suction, water), 2):
         # Short runs through points that could lie on one curve may be chance.
         if falls_throughout and min(suction[one].size, suction[other].size) < 6:
             continue
         reverses = (suction[one][-1] > suction[one][0]) != (suction[other][-1] > suction[other][0])
-        if _distance(suction, water, one, other) > (0.02 if reverses else 0.06) * spread:
+        if abs(height_above(suction, water, one, other)) > (0.02 if reverses else 0.06) * spread:
             apart.append(reverses)
     if any(apart):
         return [cycles]
@@ -49,7 +55,12 @@ def curve_warnings(suction: FloatArray, water: FloatArray, labels: Iterable[str]
     return []
 
 
-def _branches(suction: FloatArray) -> list[slice]:
+def monotonic_runs(suction: FloatArray, water: FloatArray) -> list[slice]:
+    """Return the runs in which the water moves against the suction. A settling tensiometer's does not."""
+    return [run for run in _runs(suction) if np.diff(suction[run]).sum() * np.diff(water[run]).sum() < 0]
+
+
+def _runs(suction: FloatArray) -> list[slice]:
     """Return the long runs in which suction moves one way. Shuffled points have too few to count."""
     moves = np.flatnonzero(np.diff(suction))
     turns = moves[1:][np.diff(np.sign(np.diff(suction)[moves])) != 0]
@@ -60,8 +71,8 @@ def _branches(suction: FloatArray) -> list[slice]:
     return sorted(runs, key=lambda run: run.start - run.stop)[:_MOST_BRANCHES] if orderly else []
 
 
-def _distance(suction: FloatArray, water: FloatArray, one: slice, other: slice) -> float:
-    """Return how far apart two branches are, if one stays on one side of the other."""
+def height_above(suction: FloatArray, water: FloatArray, one: slice, other: slice) -> float:
+    """Return how much wetter one run is than the other, or 0 unless it stays on one side of it."""
     gaps = []
     for sign, (points, line) in zip((1, -1), ((one, other), (other, one)), strict=True):
         order = np.argsort(suction[line])
@@ -74,4 +85,4 @@ def _distance(suction: FloatArray, water: FloatArray, one: slice, other: slice) 
     if min(gap.size for gap in gaps) < 2:
         return 0.0
     first, second = (float(gap.mean()) for gap in gaps)
-    return min(abs(first), abs(second)) if first * second > 0 else 0.0
+    return min(first, second, key=abs) if first * second > 0 else 0.0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import attrs
 from numpy.typing import ArrayLike
@@ -40,6 +40,9 @@ class RetentionData:
         Each point's weight in a fit, if a column of them was named.
     notes, warnings : tuple of str
         What was read, and what to check.
+    branches : dict of RetentionData
+        The "drying" and the "wetting" points, if the file holds both and they can be told apart; "wetting"
+        alone if it says that all are; and otherwise nothing.
     """
 
     name: str
@@ -49,6 +52,7 @@ class RetentionData:
     weights: FloatArray | None = attrs.field(default=None, converter=_weights)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    branches: Mapping[str, RetentionData] = attrs.field(factory=dict, repr=False)
 
     def _repr_html_(self) -> str:
         return _html(f"Retention of {self.name}", self.suction, self.notes, self.warnings)

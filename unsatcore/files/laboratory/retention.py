@@ -9,6 +9,7 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, in_file
+from unsatcore.files.laboratory.branches import with_branches
 from unsatcore.files.laboratory.cycles import curve_warnings
 from unsatcore.files.laboratory.measured import RetentionData, SampleError
 from unsatcore.files.laboratory.points import By, read_each, read_points
@@ -152,10 +153,11 @@ def _read_sample(
     values = water.read(sample, suction)
     table = sample.table
     texts = [table.columns[other] for other in table.filled if other not in table.numeric]
-    labels = {cells[row] for cells in texts for row in sample.rows.tolist()}
+    labels = [[cells[row] for row in sample.rows.tolist()] for cells in texts]
     whole = sample.rows.size > len(table.lines) / 2
-    sample.warnings += curve_warnings(suction, values, [*labels, *(table.remarks if whole else ())])
-    return RetentionData(sample.name, suction, values, water.kind == "saturation", weight, *sample.record())
+    sample.warnings += curve_warnings(suction, values, set(table.remarks if whole else ()).union(*labels))
+    data = RetentionData(sample.name, suction, values, water.kind == "saturation", weight, *sample.record())
+    return with_branches(data, labels, [sample.name, table.label(water.column)])
 
 
 def _read_weights(sample: Sample, column: int) -> FloatArray:
