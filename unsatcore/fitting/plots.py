@@ -1,6 +1,7 @@
 """Draw fitted curves over their points."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -56,6 +57,16 @@ def draw_fit(fit: "Fit", ax: "Axes | None" = None, **style: Any) -> "Axes":
         ax.autoscale()
     ax.legend()
     return ax
+
+
+def draw_branches(fits: Mapping[str, "Fit"], ax: "Axes") -> None:
+    """Draw several fits of one sample, each in the colour of its points."""
+    psi = _around(np.concatenate([fit.suction for fit in fits.values()]))
+    for name, fit in fits.items():
+        (line,) = ax.semilogx(psi, fit.water_content(psi), label=as_text(f"{name}: {fit.model}"))
+        ax.plot(np.maximum(fit.suction, psi[0]), fit.theta, "o", color=line.get_color(), clip_on=False)
+    ax.set(xlim=(psi[0], psi[-1]), xlabel=SUCTION_LABEL, ylabel="Water content θ")
+    ax.legend()
 
 
 def draw_conductivity_fit(fit: "Fit", ax: "Axes | None" = None, **style: Any) -> "Axes":

@@ -3,7 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
+from unsatcore.files.laboratory.cycles import DRYING, WETTING
 from unsatcore.fitting.fit import Fit, interval_label
+from unsatcore.fitting.plots import draw_branches
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.report.page import Block, Picture, Table, picture
 
@@ -26,6 +28,16 @@ def fit_picture(fit: Fit, *, saturation: bool = False) -> Picture:
     if fit.conductivity:
         return picture(draw, f"{caption}, and the conductivities that were fitted with it.")
     return picture(draw, f"{caption}.", (6.8, 3.8))
+
+
+def branch_blocks(used: Fit, other: Fit, branch: str) -> list[Block]:
+    """Draw both branches over their points, and list the one that is not used. `branch` names that in use."""
+    other_branch = DRYING if branch == WETTING else WETTING
+    fits = {f"{branch} (used)": used, other_branch: other}
+    return [
+        picture(lambda figure: draw_branches(fits, figure.subplots()), "Both branches.", (6.8, 3.8)),
+        Table(other.summary(), caption=f"The {other.model} fit to {other_branch}, which is not used"),
+    ]
 
 
 def _correlations(fit: Fit) -> Table:

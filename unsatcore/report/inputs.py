@@ -21,7 +21,7 @@ from unsatcore.flow.conditions import (
 from unsatcore.flow.roots import Roots
 from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.weather import Sky, Weather
-from unsatcore.report.fit import fit_blocks
+from unsatcore.report.fit import branch_blocks, fit_blocks
 from unsatcore.report.page import Block, Section, Table, picture
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
@@ -224,12 +224,15 @@ def soil_section(name: str, entry: CaseSoil) -> Section:
         blocks.append(f"Values that the case does not give are from the catalogue: {entry.source}")
     if entry.fitted:
         blocks += [" ".join(entry.fitted.notes), *fit_blocks(entry.fitted.fit, entry.fitted.ranking)]
+        if entry.fitted.other_branch:
+            blocks += branch_blocks(entry.fitted.fit, entry.fitted.other_branch, entry.fitted.branch)
+    blocks += [entry.estimate_note] if entry.estimate_note else []
     if soil.swcc or soil.hcf:
         shown = {
-            "retention, with the air-entry tangent": soil.swcc and not entry.fitted,
+            "retention, with the air-entry tangent": soil.swcc and (not entry.fitted or entry.estimate_note),
             "conductivity": soil.hcf
             and (soil.swcc or not soil.hcf.uses_curve)
-            and not (entry.fitted and entry.fitted.fit.ks),
+            and not (entry.fitted and entry.fitted.fit.ks and not entry.estimate_note),
             "suction stress": soil.swcc and soil.suction_friction_angle is None and soil.has_default_strength,
         }
         panels = [panel for panel, wanted in shown.items() if wanted]
