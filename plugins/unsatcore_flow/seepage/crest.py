@@ -1,0 +1,58 @@
+"""The vertical under the crest, as the column that results and reports show."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore_flow.seepage.boundaries import AT_CREST
+from unsatcore_flow.seepage.solution import Solution
+
+
+def crest_column(slope: uc.Slope) -> uc.Column:
+    """Return the soils from the crest down to the base."""
+    tops = np.maximum(slope.strata.tops(slope.crest[0]), slope.base)
+    thicknesses = -np.diff(tops, append=slope.base)
+    layers = [
+        uc.Layer(slope.soils[soil], float(thickness))
+        for soil, thickness in zip(slope.strata.soil_index, thicknesses, strict=True)
+        if thickness > 1e-9
+    ]
+    return uc.Column(layers, unit_weight_of_water=slope.unit_weight_of_water)
+
+
+def _water_held(column: uc.Column, depths: uc.FloatArray, heads: uc.FloatArray) -> uc.FloatArray:
+    def content(soil: uc.Soil, suction: uc.FloatArray) -> uc.FloatArray:
+        pressure = np.maximum(-suction, 0) / column.unit_weight_of_water
+        return np.asarray(soil.water_content(suction) + soil.specific_storage * pressure)
+
+    suction = -column.unit_weight_of_water * (heads[:, 1:] + heads[:, :-1]) / 2
+    return np.asarray(column.by_layer(content, (depths[1:] + depths[:-1]) / 2, suction) @ np.diff(depths))
+
+
+def crest_flow(solution: Solution, report_depths: Sequence[float], start: datetime | None) -> uc.FlowResult:
+    """Return the profiles under the crest. Its drainage is all that has left the vertical, sideways too."""
+    slope = solution.problem.slope
+    column = attrs.evolve(crest_column(slope), report_depths=report_depths)
+    depths = column.with_report_depths(column.thickness * np.linspace(0, 1, 81) ** 2)
+    x, top = slope.crest
+    heads = solution.series_at(np.column_stack([np.full(depths.size, x), top - depths]))
+    flow = uc.FlowResult(
+        column=column,
+        times=solution.times,
+        depths=depths,
+        suction=0.0 - slope.unit_weight_of_water * heads,
+        start=start,
+    )
+    if solution.problem.times is None:
+        return flow
+    infiltration, runoff, evaporation, transpiration = solution.history.totals[:, AT_CREST:].T
+    first = solution.first_heads(np.column_stack([np.full(depths.size, x), top - depths]))
+    gained = _water_held(column, depths, heads) - _water_held(column, depths, first[None])
+    totals = {"infiltration": infiltration, "runoff": runoff, "evaporation": evaporation}
+    if solution.problem.roots:
+        totals["transpiration"] = transpiration
+    drainage = infiltration - evaporation - transpiration - gained
+    return attrs.evolve(flow, drainage=drainage, balance_error=solution.balance_error, **totals)

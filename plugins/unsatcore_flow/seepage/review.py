@@ -1,0 +1,95 @@
+"""Estimate what the error of the flow does to the factors of safety that were found with it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+import unsatcore as uc
+from unsatcore import FloatArray
+from unsatcore_flow.seepage.accuracy import Pair, Window, spread
+from unsatcore_flow.seepage.layout import section_scale
+from unsatcore_flow.seepage.water import MeshWater
+
+Analyses: TypeAlias = Sequence[tuple[uc.StabilityMethod, Mapping[int, uc.StabilityResult]]]
+
+_TIMES_CHECKED, _SEARCHES, _SAMPLES = 40, 3, 200
+
+
+@attrs.frozen(eq=False)
+class FactorError:
+    """The estimated relative error of one F, with the index of its time and its slip surface."""
+
+    size: float
+    index: int
+    surface: FloatArray | None
+
+    def window(self, slope: uc.Slope) -> Window | None:
+        """Return the part of the section round the surface, rounded so that like surfaces share a mesh."""
+        if self.surface is None:
+            return None
+        (x, y), step = self.surface.T, section_scale(slope) / 2
+        depth = max(float((slope.ground_level(x) - y).max()), 0.01 * step)
+        left, right = step * math.floor(x.min() / step - 0.2), step * math.ceil(x.max() / step + 0.2)
+        return left, right, step * 2.0 ** math.ceil(math.log2(1.3 * depth / step))
+
+
+def _strength_change(slope: uc.Slope, surface: FloatArray | None, waters: Sequence[uc.PoreWater]) -> float:
+    """Return the relative change of the strength along a slip surface between two pore waters."""
+    if surface is None or len(surface) < 2:
+        return math.inf
+    corners = np.append(0, np.cumsum(np.hypot(*np.diff(surface, axis=0).T)))
+    x, y = (np.interp(np.linspace(0, corners[-1], _SAMPLES + 1), corners, column) for column in surface.T)
+    flatness = np.diff(x) ** 2 / (np.diff(x) ** 2 + np.diff(y) ** 2 + 1e-300)
+    x, y = (x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2
+    section = slope.under(waters[0])
+    pond = section.unit_weight_of_water * section.standing_water(x)
+    normal = flatness * section.overburden(x, y, waters[0]) + pond
+    strengths = np.array([section.shear_strength(x, y, normal, _Under(water)) for water in waters])
+    fine, coarse = strengths[:, np.isfinite(strengths).all(axis=0)].sum(axis=1)
+    return float(abs(coarse / fine - 1)) if fine > 0 else math.inf
+
+
+@attrs.frozen
+class _Under:
+    """Only the suction of a pore water, so that it can be tried under the free surface of another."""
+
+    water: uc.PoreWater
+
+    def suction(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        return np.asarray(self.water.suction(x, y))
+
+
+def factor_error(pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analyses: Analyses) -> FactorError:
+    """Return the greatest error of F among the lowest of each method and its results at some other times.
+
+    Errors are taken to fall only in proportion to the size of the mesh, as they do at a sharp front.
+    """
+    share, errors = pair.error_share(1), []
+    for method, results in analyses:
+        indices = list(results)
+        lowest = min(indices, key=lambda index: results[index].factor_of_safety)
+        rough = {
+            index: MeshWater(pair.coarse, index)
+            for index in (lowest, *(indices[place] for place in spread(len(indices), _TIMES_CHECKED)))
+        }
+        sizes = {
+            index: share * _strength_change(slope, results[index].surface, [waters[index], water])
+            for index, water in rough.items()
+        }
+        # A surface that follows a front would move with it, so only a new search tells how much F really changes.
+        doubtful = sorted((index for index in sizes if sizes[index] > pair.tolerance), key=sizes.__getitem__)
+        for searched, index in enumerate(reversed(doubtful), 1):
+            factor = results[index].factor_of_safety
+            try:
+                change = abs(method.analyse(slope, rough[index]).factor_of_safety - factor)
+            except uc.UnsatError:
+                change = factor
+            sizes[index] = share * change / max(factor, 0.1)
+            if searched >= _SEARCHES and max(sizes[one] for one in doubtful[-searched:]) > pair.tolerance:
+                sizes |= dict.fromkeys(doubtful[:-searched], 0.0)
+                break
+        errors += [FactorError(size, index, results[index].surface) for index, size in sizes.items()]
+    return max(errors, key=lambda error: error.size)
