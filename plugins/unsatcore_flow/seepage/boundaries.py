@@ -95,7 +95,7 @@ class Boundaries:
         problem, (x, y) = self.problem, self.points.T
         if not problem.ponds and problem.slope.has_standing_water:
             depth = problem.at_rest(x, y)
-            cells = self._is_open & (depth > _AT_LEVEL)
+            cells = np.flatnonzero(self._is_open & (depth > _AT_LEVEL))
             self.limits[row.FIXED, cells], self._routes[cells] = depth[cells], _FLOODED
         self._free_waters = []
         for key, side in problem.sides.items():
@@ -114,7 +114,7 @@ class Boundaries:
         assert problem.roots is not None
         depths = problem.slope.ground_level(mesh.points[:, 0]) - mesh.points[:, 1]
         near = np.flatnonzero(depths[mesh.triangles].min(axis=1) < problem.roots.depth)
-        first, second = (np.mgrid[:12, :12].reshape(2, -1) + [[0.4], [0.55]]) / 12
+        first, second = (np.mgrid[:12, :12].reshape(2, -1) + np.array([[0.4], [0.55]])) / 12
         folded = first + second > 1
         first, second = np.where(folded, 1 - first, first), np.where(folded, 1 - second, second)
         corners = mesh.points[mesh.triangles[near]]

@@ -1,11 +1,12 @@
 """Refuse a problem that has no solution or cannot be meant, and warn of one that is doubtful."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 
 import unsatcore as uc
-from unsatcore_flow.seepage.conditions import CappedSuction, Level
+from unsatcore_flow.seepage.conditions import CappedSuction, Drain, Level, Patch, Pond
 from unsatcore_flow.seepage.problem import SIDES, Problem
 from unsatcore_flow.seepage.wording import place_text
 
@@ -24,8 +25,8 @@ def check_problem(problem: Problem) -> None:
             soil.need(key, "flow" if steady else "transient flow")
         soil.conductivity(0.0)
     left, right = slope.ground[[0, -1], 0]
-    for key, stretches in (("patches", problem.patches), ("ponds", problem.ponds)):
-        for number, stretch in enumerate(stretches):
+    for key in ("patches", "ponds"):
+        for number, stretch in enumerate(getattr(problem, key)):
             if stretch.x[1] <= left or stretch.x[0] >= right:
                 span = f"{uc.length_text(left)} to {uc.length_text(right)}"
                 raise uc.InputError(f"lies outside the ground, which runs from {span}", f"{key}.{number}.x")
@@ -58,6 +59,12 @@ def _check_kinds(problem: Problem) -> None:
     for key, kinds, words in wanted:
         if not isinstance(getattr(problem, key), kinds):
             raise uc.InputError(f"must be {words}, got {getattr(problem, key)!r}", key)
+    for key, kind in (("patches", Patch), ("ponds", Pond), ("drains", Drain)):
+        values = getattr(problem, key)
+        if not isinstance(values, Sequence) or not all(isinstance(value, kind) for value in values):
+            raise uc.InputError(
+                f"must be a list of unsatcore_flow.seepage.{kind.__name__}, got {values!r}", key
+            )
     for key in SIDES:
         side = getattr(problem, key)
         if not (isinstance(side, Level | None) or (isinstance(side, str) and side == "closed")):

@@ -40,7 +40,7 @@ def as_points(points: ArrayLike, key: str = "probes") -> Points:
 
 
 def _levels(level: Any) -> Points:
-    rows = level if isinstance(level, list | tuple) or getattr(level, "ndim", 0) else [(0.0, level)]
+    rows = level if isinstance(level, list | tuple) or np.ndim(level) else [(0.0, level)]
     pairs = _pairs(rows, ("s", "m"), "level", 'a level, or a list such as [[0, 7], ["8 d", 3]]')
     if not pairs or (np.diff([time for time, _ in pairs]) <= 0).any():
         raise uc.InputError("must have one or more times, which increase", "level")
@@ -121,7 +121,7 @@ class Pond:
     """
 
     x: tuple[float, float] = uc.lengths(_stretch)
-    level: Points = attrs.field(converter=_levels)
+    level: Points = attrs.field(converter=_levels)  # type: ignore[misc]
 
     def __str__(self) -> str:
         return f"{_stretch_text(self.x)}: {level_text(self.level)}"
@@ -146,7 +146,7 @@ class Patch:
     """
 
     x: tuple[float, float] = uc.lengths(_stretch)
-    top: uc.Top
+    top: uc.Top  # type: ignore[misc]
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.top, uc.Top):

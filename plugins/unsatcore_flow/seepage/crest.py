@@ -51,8 +51,11 @@ def crest_flow(solution: Solution, report_depths: Sequence[float], start: dateti
     infiltration, runoff, evaporation, transpiration = solution.history.totals[:, AT_CREST:].T
     first = solution.first_heads(np.column_stack([np.full(depths.size, x), top - depths]))
     gained = _water_held(column, depths, heads) - _water_held(column, depths, first[None])
-    totals = {"infiltration": infiltration, "runoff": runoff, "evaporation": evaporation}
-    if solution.problem.roots:
-        totals["transpiration"] = transpiration
+    totals = {
+        "infiltration": infiltration,
+        "runoff": runoff,
+        "evaporation": evaporation,
+        "transpiration": transpiration,
+    }
     drainage = infiltration - evaporation - transpiration - gained
     return attrs.evolve(flow, drainage=drainage, balance_error=solution.balance_error, **totals)

@@ -8,6 +8,7 @@ import numpy as np
 import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_flow.compiling import compiled
+from unsatcore_flow.seepage.elimination import unsigned
 from unsatcore_flow.tables import tables_for
 
 # Columns of `values`. Slopes are by head, and hold up to the next node.
@@ -98,12 +99,12 @@ def interval_of(heads: FloatArray, starts: np.ndarray, head: float) -> int:
     """Return the interval of the tables that holds a head."""
     if not head < 0:
         return heads.size - 2
-    key = np.float64(-head).view(np.int64) >> _DROPPED_BITS
-    interval = np.int64(starts[np.uint64(min(max(key, _FIRST_KEY), _LAST_KEY) - _FIRST_KEY)])
-    interval += heads[np.uint64(interval + 1)] <= head
-    while heads[np.uint64(interval + 1)] <= head:
+    key = int(np.float64(-head).view(np.int64)) >> _DROPPED_BITS
+    interval = np.int64(starts[unsigned(min(max(key, _FIRST_KEY), _LAST_KEY) - _FIRST_KEY)])
+    interval += heads[unsigned(interval + 1)] <= head
+    while heads[unsigned(interval + 1)] <= head:
         interval += 1
-    return interval  # type: ignore[return-value]
+    return int(interval)
 
 
 @compiled
@@ -111,7 +112,7 @@ def conduction_at(
     heads: FloatArray, starts: np.ndarray, values: FloatArray, soil: int, head: float
 ) -> tuple[float, float]:
     """Return k and the Kirchhoff potential at a head."""
-    interval = np.uint64(interval_of(heads, starts, head))
+    interval = unsigned(interval_of(heads, starts, head))
     beyond, first = head - heads[interval], values[soil, interval, CONDUCTIVITY]
     conductivity = first + beyond * values[soil, interval, CONDUCTIVITY_SLOPE]
     return conductivity, values[soil, interval, POTENTIAL] + 0.5 * beyond * (first + conductivity)

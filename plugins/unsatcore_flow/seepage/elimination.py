@@ -4,13 +4,17 @@ Every Newton step on a mesh has the same pattern, and a dominant diagonal that n
 many times quicker than a general sparse solver, which would analyse each matrix afresh.
 """
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 from unsatcore import FloatArray
 from unsatcore_flow.compiling import compiled
 
-_ONE = np.uint64(1)
+# numba checks every signed index for being negative, so the kernels count in unsigned numbers.
+unsigned: Any = np.uint64
+_ONE = unsigned(1)
 
 
 @attrs.frozen(eq=False)
@@ -31,7 +35,9 @@ class Pattern:
         """Return the position of the entry that joins each pair of renumbered nodes."""
         count = self.rank.size
         keys = np.repeat(np.arange(count), np.diff(self.starts)) * count + self.rows
-        return np.searchsorted(keys, np.minimum(first, second) * count + np.maximum(first, second))
+        return np.asarray(
+            np.searchsorted(keys, np.minimum(first, second) * count + np.maximum(first, second))
+        )
 
 
 def analyse(count: int, first: np.ndarray, second: np.ndarray) -> Pattern:
@@ -81,22 +87,22 @@ def factorise(
     `entries` holds pairs: one from below the diagonal, then its mirror image. `work` is zero before and after.
     """
     for j in range(diagonal.size):
-        pivot, at, end = diagonal[j], np.uint64(row_starts[j]), np.uint64(row_starts[j + 1])
+        pivot, at, end = diagonal[j], unsigned(row_starts[j]), unsigned(row_starts[j + 1])
         while at < end:
-            column, a = np.uint64(row_entries[at, 0]), np.uint64(row_entries[at, 1])
-            length = np.uint64(starts[column + _ONE]) - a
+            column, a = unsigned(row_entries[at, 0]), unsigned(row_entries[at, 1])
+            length = unsigned(starts[column + _ONE]) - a
             lower_a, upper_a = entries[a + a], entries[a + a + _ONE]
             pivot -= lower_a * upper_a
             at += _ONE
             # Neighbouring columns often end in the same rows, and are then subtracted together.
             twin = at < end and row_entries[at, 0] == column + _ONE and rows[starts[column]] == column + _ONE
-            if twin and np.uint64(starts[column + _ONE + _ONE]) - np.uint64(row_entries[at, 1]) == length:
-                b = np.uint64(row_entries[at, 1])
+            if twin and unsigned(starts[column + _ONE + _ONE]) - unsigned(row_entries[at, 1]) == length:
+                b = unsigned(row_entries[at, 1])
                 lower_b, upper_b = entries[b + b], entries[b + b + _ONE]
                 pivot -= lower_b * upper_b
                 at += _ONE
                 for offset in range(_ONE, length):
-                    p, q, row = a + offset, b + offset, np.uint64(rows[a + offset])
+                    p, q, row = a + offset, b + offset, unsigned(rows[a + offset])
                     below = work[row + row] + entries[p + p] * upper_a + entries[q + q] * upper_b
                     above = (
                         work[row + row + _ONE]
@@ -106,13 +112,13 @@ def factorise(
                     work[row + row], work[row + row + _ONE] = below, above
             else:
                 for p in range(a + _ONE, a + length):
-                    row = np.uint64(rows[p])
+                    row = unsigned(rows[p])
                     below = work[row + row] + entries[p + p] * upper_a
                     above = work[row + row + _ONE] + entries[p + p + _ONE] * lower_a
                     work[row + row], work[row + row + _ONE] = below, above
         inverse = diagonal[j] = 1 / pivot
-        for p in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
-            row = np.uint64(rows[p])
+        for p in range(unsigned(starts[j]), unsigned(starts[j + 1])):
+            row = unsigned(rows[p])
             entries[p + p] = (entries[p + p] - work[row + row]) * inverse
             entries[p + p + _ONE] -= work[row + row + _ONE]
             work[row + row] = work[row + row + _ONE] = 0.0
@@ -125,10 +131,10 @@ def substitute(
     """Replace a right-hand side by the solution."""
     for j in range(vector.size):
         value = vector[j]
-        for p in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+        for p in range(unsigned(starts[j]), unsigned(starts[j + 1])):
             vector[rows[p]] -= entries[p + p] * value
     for j in range(vector.size - 1, -1, -1):
         value = vector[j]
-        for p in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+        for p in range(unsigned(starts[j]), unsigned(starts[j + 1])):
             value -= entries[p + p + _ONE] * vector[rows[p]]
         vector[j] = value * inverse_pivots[j]

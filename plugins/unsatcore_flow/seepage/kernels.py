@@ -23,6 +23,7 @@ from unsatcore_flow.seepage.curves import (
     conduction_at,
     interval_of,
 )
+from unsatcore_flow.seepage.elimination import unsigned
 from unsatcore_flow.seepage.network import (
     LINK_SOIL,
     LOWER,
@@ -67,10 +68,10 @@ def evaluate(
 ) -> None:
     """Fill in water and inflow from the heads. `slopes` gets each link's derivatives by its two heads."""
     for i in range(cells.shape[1]):
-        interval = np.uint64(interval_of(heads, starts, cells[HEAD, i]))
+        interval = unsigned(interval_of(heads, starts, cells[HEAD, i]))
         beyond = cells[HEAD, i] - heads[interval]
         water = water_slope = drainage = stiffness = 0.0
-        for part in range(np.uint64(part_starts[i]), np.uint64(part_starts[i + 1])):
+        for part in range(unsigned(part_starts[i]), unsigned(part_starts[i + 1])):
             soil = part_soils[part]
             capacity, k_slope = values[soil, interval, CAPACITY], values[soil, interval, CONDUCTIVITY_SLOPE]
             water += parts[part, VOLUME] * (values[soil, interval, CONTENT] + beyond * capacity)
@@ -173,16 +174,16 @@ def assemble(
     entries: FloatArray,
 ) -> None:
     """Write the derivatives of the excesses by the heads."""
-    for entry in range(entries.size):
-        entries[entry] = 0.0
+    for place in range(entries.size):
+        entries[place] = 0.0
     for i in range(cells.shape[1]):
         # The nudge gives a saturated section with no held head, which is singular, a direction to move in.
         diagonal[i] = 1.0 if cells[HELD, i] else cells[EXCESS_SLOPE, i] * (1 + 1e-12) + 1e-300
     for link in range(links.shape[0]):
         if not (cells[HELD, links[link, UPPER]] or cells[HELD, links[link, LOWER]]):
-            entry = np.uint64(links[link, UPPER_ENTRY])
+            entry = unsigned(links[link, UPPER_ENTRY])
             entries[entry] += span * slopes[link, 1]
-            entries[entry ^ np.uint64(1)] -= span * slopes[link, 0]
+            entries[entry ^ unsigned(1)] -= span * slopes[link, 0]
 
 
 @compiled
@@ -213,7 +214,7 @@ def move(
         old, step = cells[HEAD, i], scale * steps[i]
         new = old + step
         if (old < 0 or new < 0) and abs(step) > -0.01 * old:
-            first, end = np.uint64(part_starts[i]), np.uint64(part_starts[i + 1])
+            first, end = unsigned(part_starts[i]), unsigned(part_starts[i + 1])
             now, slope, onset = cells[WATER, i], cells[WATER_SLOPE, i], heads[0]
             for part in range(first, end):
                 falling, weight = span * states[part, FALLING], span * parts[part, TOTAL_WEIGHT]
@@ -225,7 +226,7 @@ def move(
             low, high, at_low, at_high = -1, last + 2, 0.0, 0.0
             node, stride = interval_of(heads, starts, new), 1
             while high - low > 1:
-                blend, at = 0.0, np.uint64(node)
+                blend, at = 0.0, unsigned(node)
                 for part in range(first, end):
                     soil = part_soils[part]
                     blend += parts[part, VOLUME] * values[soil, at, CONTENT] + span * (

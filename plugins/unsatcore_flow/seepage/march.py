@@ -11,7 +11,6 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_flow.seepage import newton
 from unsatcore_flow.seepage.boundaries import ENTERING, LEAVING, RATE_COUNT
 from unsatcore_flow.seepage.failures import failure, is_overdrawn
 from unsatcore_flow.seepage.kernels import EXCESS, HEAD, HELD, STIFFNESS, TARGET, WATER
@@ -58,8 +57,6 @@ class _March:
             )
             step = (end - self.time) / pieces
             error = self._try(step, end, shown=pieces == 1 and end == next_output)
-            if newton.TRACE:
-                print(f"t {self.time:.6g} dt {step:.4g} err {error:.3g} it {self.cells.iterations}")
             proposed = step * (0.25 if error == np.inf else min(max(0.9 / math.sqrt(error + 1e-9), 0.3), 3.0))
             if error > 3:
                 self.step, failures = proposed, failures + 1

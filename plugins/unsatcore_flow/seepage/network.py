@@ -39,7 +39,7 @@ class Network:
     def part_of(self, cells: np.ndarray, soils: np.ndarray) -> np.ndarray:
         """Return the part of each cell that lies in the given soil."""
         owners = np.repeat(np.arange(len(self.points)), np.diff(self.part_starts))
-        return np.searchsorted((owners << 16) + self.part_soils, (cells << 16) + soils)
+        return np.asarray(np.searchsorted((owners << 16) + self.part_soils, (cells << 16) + soils))
 
 
 def _weights_and_volumes(corners: FloatArray, anisotropy: FloatArray) -> tuple[FloatArray, FloatArray]:

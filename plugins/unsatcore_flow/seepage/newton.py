@@ -10,8 +10,6 @@ from unsatcore_flow.seepage.elimination import factorise, substitute
 from unsatcore_flow.seepage.kernels import CEILING, EXCESS, FIXED, HEAD
 from unsatcore_flow.seepage.network import LINK_SOIL, RISE, Network
 
-TRACE = False
-
 
 class Cells:
     """The state of every cell of a grid, in `rows`, and Newton's method to advance it."""
@@ -83,13 +81,6 @@ class Cells:
                 self.rows, boundaries.limits, boundaries.stress, span
             )
             misfit = max(worst / head_error, total / water_error, min(abs(net), total) / net_error)
-            if TRACE:
-                print(
-                    f"   {iteration} {scale:.2f} w{worst / head_error:.2g} t{total / water_error:.2g} n{abs(net) / net_error:.2g} sat{(self.rows[HEAD] >= 0).sum()} held{self.rows[kernels.HELD].sum()}",
-                    self.network.points[self.worst_cell].round(2),
-                    self.rows[HEAD, self.worst_cell],
-                    self.network.points[np.abs(self.rows[EXCESS]).argmax()].round(2),
-                )
             if misfit <= (1.0 if iteration else 1e-3):
                 return True
             if iteration > 1:

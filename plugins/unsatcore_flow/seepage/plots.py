@@ -83,7 +83,7 @@ def _draw_arrows(ax: Axes, flow: Seepage, water: Any) -> None:
     x, y, along, up, scale = (
         one[shown] for one in (x, y, along, up, 0.8 * spacing * length / (speed + 1e-300))
     )
-    style = {
+    style: dict[str, Any] = {
         "angles": "xy",
         "scale_units": "xy",
         "scale": 1,

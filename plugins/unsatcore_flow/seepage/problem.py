@@ -1,8 +1,7 @@
 """A section with all of its conditions, checked and with the defaults filled in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
@@ -25,35 +24,19 @@ NO_WEATHER = uc.Sky()
 SIDES = ("left", "right")
 
 
-def _each(kind: type, key: str) -> Callable[[Any], tuple[Any, ...]]:
-    def convert(values: Any) -> tuple[Any, ...]:
-        if not isinstance(values, Sequence) or not all(isinstance(value, kind) for value in values):
-            raise uc.InputError(
-                f"must be a list of unsatcore_flow.seepage.{kind.__name__}, got {values!r}", key
-            )
-        return tuple(values)
-
-    return convert
-
-
-_PATCHES: Any = _each(Patch, "patches")
-_PONDS: Any = _each(Pond, "ponds")
-_DRAINS: Any = _each(Drain, "drains")
-
-
 @attrs.frozen(eq=False, kw_only=True)
 class Problem:
     """What `solve_slope` was given. `times` is None for steady flow."""
 
     slope: uc.Slope
     top: uc.Top | None = None
-    patches: tuple[Patch, ...] = attrs.field(default=(), converter=_PATCHES)
+    patches: Sequence[Patch] = ()
     rain_on: str = uc.option("plan", "surface")
     left: Side = None
     right: Side = None
     bottom: uc.Bottom = CLOSED_BOTTOM
-    ponds: tuple[Pond, ...] = attrs.field(default=(), converter=_PONDS)
-    drains: tuple[Drain, ...] = attrs.field(default=(), converter=_DRAINS)
+    ponds: Sequence[Pond] = ()
+    drains: Sequence[Drain] = ()
     roots: uc.Roots | None = None
     initial: uc.Initial | CappedSuction = uc.AT_REST
     probes: Points = attrs.field(default=(), converter=as_points)
@@ -112,6 +95,8 @@ class Problem:
             return np.full(x.shape, initial.head)
         if isinstance(initial, uc.Profile):
             return np.asarray(np.interp(slope.ground_level(x) - y, initial.depths, initial.head))
+        if isinstance(initial, uc.WaterTableDepth):
+            return np.asarray(slope.ground_level(x) - y - initial.water_table_depth)
         if isinstance(initial, CappedSuction):
             return np.maximum(self.at_rest(x, y), -initial.max_suction / slope.unit_weight_of_water)
         return self.at_rest(x, y)

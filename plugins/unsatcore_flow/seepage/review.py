@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 import unsatcore as uc
 from unsatcore import FloatArray
@@ -58,7 +59,7 @@ class _Under:
 
     water: uc.PoreWater
 
-    def suction(self, x: FloatArray, y: FloatArray) -> FloatArray:
+    def suction(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
         return np.asarray(self.water.suction(x, y))
 
 

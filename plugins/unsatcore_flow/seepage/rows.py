@@ -101,7 +101,8 @@ def _depths(rows: Rows, size: float, crossed: FloatArray, followed: FloatArray) 
     counts = np.append(0, np.cumsum(np.diff(depth) * 2 / (thickness[1:] + thickness[:-1])))
     at_stops = np.interp(stops, depth, counts)
     between = [np.linspace(*ends, max(round(ends[1] - ends[0]), 1) + 1)[1:] for ends in pairwise(at_stops)]
-    return np.interp(np.concatenate([*between, np.arange(at_stops[-1] + 1, counts[-1])]), counts, depth)
+    wanted = np.concatenate([*between, np.arange(at_stops[-1] + 1, counts[-1])])
+    return np.asarray(np.interp(wanted, counts, depth))
 
 
 def row_nodes(

@@ -80,7 +80,9 @@ class Solution:
         volume = self.grid.mesh.areas.sum()
         conductivity = max(soil.need("ks", "flow") for soil in self.problem.soils)
         least = 1e-7 * (conductivity * np.sqrt(volume) if self.problem.times is None else volume)
-        return np.maximum(self.history.totals[:, ENTERING] + self.history.totals[:, LEAVING], least)
+        return np.asarray(
+            np.maximum(self.history.totals[:, ENTERING] + self.history.totals[:, LEAVING], least)
+        )
 
     @cached_property
     def balance_error(self) -> float:

@@ -24,6 +24,7 @@ class _SectionSolver(uc.FlowSolver):
     handles = uc.FlowSolver.handles | {"zones", "level_ground", "anisotropy", "specific_storage"}
     soil_properties = (*uc.FlowSolver.soil_properties, "anisotropy", "specific_storage")
     slope_properties = (*uc.FlowSolver.slope_properties, "crack")
+    initials = (*uc.FlowSolver.initials, uc.WaterTableDepth, CappedSuction)
     slope_keys = ("patches", "rain_on", "left", "right", "ponds", "drains", "probes")
 
     tolerance: float = uc.parameter(
@@ -135,7 +136,7 @@ class _SectionSolver(uc.FlowSolver):
         roots: uc.Roots | None = None,
     ) -> uc.FlowResult:
         strip = _strip(column)
-        forced = [Patch(strip.ground[:, 0], top)] if isinstance(top, uc.Flux) else []
+        forced = [Patch((0, column.thickness), top)] if isinstance(top, uc.Flux) else []
         flow = self.solve_slope(
             strip,
             top=top,
@@ -147,7 +148,7 @@ class _SectionSolver(uc.FlowSolver):
             depths=column.report_depths,
         )
         assert flow.crest is not None
-        width, details = np.ptp(strip.ground[:, 0]), flow.details
+        width, details = column.thickness, flow.details
         if flow.rates:
             details["flux"] = -flow.rates["through_ground"] / width
         # A column has no water table of its own, so it needs no word on the one at its base.
@@ -157,14 +158,15 @@ class _SectionSolver(uc.FlowSolver):
 
 
 def _strip(column: uc.Column) -> uc.Slope:
-    """Return a column as a narrow section of level ground."""
+    """Return a column as a square section of level ground."""
     if not isinstance(column, uc.Column):
         raise uc.InputError(f"must be a uc.Column, got {column!r}", "column")
-    lines = [[[0, -depth], [column.thickness / 4, -depth]] for depth in column.boundaries]
-    layers = [
-        uc.SlopeLayer(layer.soil, line if number else None)
+    lines = [np.array([[0, -depth], [column.thickness, -depth]]) for depth in column.boundaries]
+    # Anisotropy changes nothing in vertical flow, and it stretches the mesh until a few nodes span the width.
+    layers = tuple(
+        uc.SlopeLayer(attrs.evolve(layer.soil, anisotropy=1000), line if number else None)
         for number, (layer, line) in enumerate(zip(column.layers, lines, strict=False))
-    ]
+    )
     return uc.Slope(
         ground=lines[0],
         layers=layers,

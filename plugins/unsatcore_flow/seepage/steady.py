@@ -3,7 +3,6 @@
 import numpy as np
 
 from unsatcore import FloatArray
-from unsatcore_flow.seepage import newton
 from unsatcore_flow.seepage.boundaries import ENTERING, LEAVING
 from unsatcore_flow.seepage.failures import failure
 from unsatcore_flow.seepage.kernels import HEAD, TARGET, WATER, balance
@@ -33,8 +32,6 @@ def settle(cells: Cells, guess: FloatArray) -> FloatArray:
         converged = (
             cells.solve(span, 1e-5, 1e-6 * passing) if last else cells.solve(span, 0.03, 0.01 * passing)
         )
-        if newton.TRACE:
-            print("span", span, converged, cells.iterations)
         if converged and last and span * _throughput(cells, least) > 0.3 * passing:
             return boundaries.rates(rows)
         if converged:

@@ -34,7 +34,7 @@ def _changes(top: uc.Top, until: float) -> FloatArray:
     if isinstance(top, uc.Flux | uc.Head):
         return np.empty(0)
     record = top.record(until)
-    return record.times[1:-1][(np.diff(record.rain) != 0) | (np.diff(record.evaporation) != 0)]
+    return np.asarray(record.times[1:-1][(np.diff(record.rain) != 0) | (np.diff(record.evaporation) != 0)])
 
 
 def periods_of(problem: Problem) -> Periods:
