@@ -36,15 +36,18 @@ def draw_section(slope: Slope, ax: Axes | None = None, *, water: PoreWater | Non
     tops = np.maximum(tops.reshape(len(slope.strata), -1), slope.base)
     _draw_soils(ax, slope, x, tops, coloured=water is None or not _shade_suction(ax, slope, water))
     ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
+    tables = []
     if slope.water_table is not None:
         depth = np.stack(
             [slope.standing_water(slope.corners, side) for side in ("left", "right")], axis=-1
         ).ravel()
         ax.fill_between(x, tops[0], tops[0] + depth, color=BLUE, alpha=0.25, linewidth=0)
-        table = np.vstack(
-            [[x[0], slope.water_table[0, 1]], slope.water_table, [x[-1], slope.water_table[-1, 1]]]
-        )
-        ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label="water table")
+        tables = [
+            np.vstack([[x[0], slope.water_table[0, 1]], slope.water_table, [x[-1], slope.water_table[-1, 1]]])
+        ]
+    for number, table in enumerate(getattr(water, "water_tables", tables)):
+        label = None if number else "water table"
+        ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label=label)
     _draw_loads(ax, slope)
     _draw_line_loads(ax, slope)
     _draw_supports(ax, slope)

@@ -24,7 +24,8 @@ class PoreWater(Protocol):
 
     One that holds only for a certain `Slope` names it in an attribute `solved_for`. A slope with other ground or
     another water table then refuses it. One that moves the water standing on the ground or in a crack has an
-    attribute `free_surface`: a line, in m, which replaces the slope's water table at that time.
+    attribute `free_surface`: a line, in m, which replaces the slope's water table at that time. One whose water
+    table moves can have it drawn, from `water_tables`: a list of lines, in m.
     """
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> Numbers:

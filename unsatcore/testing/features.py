@@ -145,6 +145,8 @@ TRIALS: dict[str, Callable[[Slope], Pair]] = {
     "kv": lambda slope: (slope, attrs.evolve(slope, kv=0.2)),
     "supports": _supports,
     "level_ground": _level_ground,
+    "anisotropy": lambda slope: (slope, _soil_keys(slope, anisotropy=5)),
+    "specific_storage": lambda slope: (slope, _soil_keys(slope, specific_storage=1)),
     "strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=False))),
     "curved_strength": lambda slope: (slope, _soil_keys(slope, strength=_Weakened(is_curved=True))),
     "impenetrable": _impenetrable,

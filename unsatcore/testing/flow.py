@@ -254,8 +254,11 @@ def _features(solved: _Solved) -> None:
         with suppress(InputError):
             before, after = (solved.solver.solve_slope(one, **trial.conditions).waters[-1] for one in pair)
             # The two slopes of level ground differ only in their loads, so an answer is all that is asked.
+            # Nor can storage show in steady flow.
             require(
-                name == "level_ground" or np.abs(after.suction(x, y) - before.suction(x, y)).max() > 1e-4,
+                name == "level_ground"
+                or (name == "specific_storage" and solved.is_steady)
+                or np.abs(after.suction(x, y) - before.suction(x, y)).max() > 1e-4,
                 f"it declares {name!r}, but the pore water is the same either way. Count that feature, or take it "
                 "out of handles",
             )

@@ -19,6 +19,16 @@ def check_problem(problem: Problem) -> None:
     if slope.ru:
         raise uc.InputError("the slope's ru already sets its pore pressure, so it cannot have flow too")
     _check_kinds(problem)
+    if (
+        problem.bottom == uc.WATER_TABLE
+        and slope.water_table is not None
+        and slope.water_table[:, 1].max() > slope.base
+    ):
+        raise uc.InputError(
+            "would put the water table at the base, since the bottom of a section is its base and not its water "
+            "table. Leave it out, or lay a drain along the base if that is meant",
+            "bottom",
+        )
     steady = problem.times is None
     for soil in problem.soils:
         for key in ("hcf", "ks") if steady else ("swcc", "hcf", "ks", "theta_s", "theta_r"):

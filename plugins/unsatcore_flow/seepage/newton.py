@@ -8,7 +8,7 @@ from unsatcore_flow.seepage.boundaries import Boundaries
 from unsatcore_flow.seepage.curves import Curves
 from unsatcore_flow.seepage.elimination import factorise, substitute
 from unsatcore_flow.seepage.kernels import CEILING, EXCESS, FIXED, HEAD
-from unsatcore_flow.seepage.network import LINK_SOIL, RISE, Network
+from unsatcore_flow.seepage.network import LINK_SOIL, RISE, TOTAL_WEIGHT, Network
 
 
 class Cells:
@@ -51,6 +51,12 @@ class Cells:
             self._states,
             self._slopes,
         )
+
+    def rounding(self) -> float:
+        """Return the flow in m³/s per metre that rounding alone may leave unbalanced in all the cells together."""
+        height = np.ptp(self.network.points[:, 1])
+        potentials = self._states[:, kernels.PHI] + height * self._states[:, kernels.K]
+        return 2e-16 * float(self.network.parts[:, TOTAL_WEIGHT] @ potentials)
 
     def _newton_step(self, span: float) -> FloatArray:
         pattern, matrix = self.network.pattern, (self._diagonal, self._entries)

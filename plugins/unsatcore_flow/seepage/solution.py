@@ -79,7 +79,7 @@ class Solution:
         """All the water that has entered or left by each time, or a trifle if none has."""
         volume = self.grid.mesh.areas.sum()
         conductivity = max(soil.need("ks", "flow") for soil in self.problem.soils)
-        least = 1e-7 * (conductivity * np.sqrt(volume) if self.problem.times is None else volume)
+        least = 1e-8 * (conductivity * np.sqrt(volume) if self.problem.times is None else 10 * volume)
         return np.asarray(
             np.maximum(self.history.totals[:, ENTERING] + self.history.totals[:, LEAVING], least)
         )

@@ -23,7 +23,7 @@ def settle(cells: Cells, guess: FloatArray) -> FloatArray:
     rows, boundaries = cells.rows, cells.boundaries
     height = float(np.ptp(cells.network.points[:, 1]))
     cells.hold(guess)
-    span, least = 10 * height, 1e-7 * rows[WATER].sum() / height
+    span, least = 10 * height, 1e6 * cells.rounding()
     for _ in range(_MOST_STEPS):
         heads, before = rows[HEAD].copy(), cells.iterations
         rows[TARGET] = rows[WATER]
