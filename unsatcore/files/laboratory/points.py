@@ -69,7 +69,10 @@ def read_points(
         columns = choose_columns(table, options, partner, keys + taken)
         return Points(table, *columns, _group_rows(table, keys, file.stem), keys)
     count = len(table.columns)
-    keys = [count + stacking.NAME] if by is None else keys
+    if by is None:
+        keys = [column for column in range(count) if table.columns[column] == table.columns[stacking.NAME]][
+            :1
+        ]
     return Points(
         table, count + stacking.SUCTION, count + stacking.PARTNER, _group_rows(table, keys, file.stem), keys
     )

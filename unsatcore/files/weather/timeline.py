@@ -45,7 +45,7 @@ class Timeline:
     def is_by_event(self) -> bool:
         """Whether the stamps are the dates of events, such as a bucket's tips, and not a clock's."""
         steps = np.diff(self.stamps)
-        if not self.dated or steps.size < 2:
+        if not self.dated or steps.size < 2 or not np.ptp(steps):
             return False
         usual = _middle(steps)
         odd = steps[abs(steps / usual - np.round(steps / usual).clip(min=1)) > _JITTER]
