@@ -90,6 +90,7 @@ from unsatcore.stability import (
 )
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
+from unsatcore.stability.yielding import with_yield_coefficient
 from unsatcore.stress.crack import crack_depth
 from unsatcore.stress.maps import RegimeMap, critical_value, regime_area_ratios, regime_map
 from unsatcore.stress.regime import Regime, regime
@@ -218,6 +219,7 @@ __all__ = [
     "unregister",
     "use_plot_style",
     "watch_progress",
+    "with_yield_coefficient",
     "write_results",
     "write_study",
 ]

@@ -56,6 +56,7 @@ FOR_PLUGIN_AUTHORS = {
     "steady_suction",
     "switch",
     "unregister",
+    "with_yield_coefficient",
 }
 
 

@@ -113,6 +113,12 @@ class FaceResult(uc.StabilityResult):
         return rows + ([("mechanism", self.details["mechanism"])] if "mechanism" in self.details else [])
 
 
+def yield_summary(result: uc.StabilityResult) -> list[tuple[str, str]]:
+    """Return the row of a result's summary that states its yield coefficient, if it has one."""
+    coefficient = result.details.get("yield_coefficient")
+    return [] if coefficient is None else [("yield coefficient", f"{coefficient:.3f}")]
+
+
 def single_face(slope: uc.Slope, method: str) -> Face:
     """Return the slope's one face, or refuse other ground. A method's `handles` keeps out all else."""
     soils = {soil for soil, present in zip(slope.soils, slope.soils_present, strict=True) if present}

@@ -10,7 +10,7 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_stability.seismic import with_yield_coefficient, yield_summary
+from unsatcore_stability.face import yield_summary
 
 _OFF_CONTACT = 1e-7
 
@@ -55,6 +55,7 @@ class InfiniteSlope(uc.StabilityMethod):
     handles = uc.StabilityMethod.handles | {
         "angle",
         "zones",
+        "kv",
         "curved_strength",
         "strength",
         "impenetrable",
@@ -104,8 +105,8 @@ class InfiniteSlope(uc.StabilityMethod):
         result = self._lowest(slope, water)
         if not self.yield_coefficient:
             return result
-        return with_yield_coefficient(
-            result, slope, lambda shaken: self._lowest(shaken, water).factor_of_safety
+        return uc.with_yield_coefficient(
+            result, slope.kh, lambda kh: self._lowest(attrs.evolve(slope, kh=kh), water)
         )
 
     def factor_on_surface(self, slope: uc.Slope, water: uc.PoreWater, result: uc.StabilityResult) -> float:
@@ -160,7 +161,8 @@ class InfiniteSlope(uc.StabilityMethod):
 
 def _factors(slope: uc.Slope, water: uc.PoreWater, x: float, y: FloatArray, angle: float) -> FloatArray:
     weight = slope.overburden(x, y, water)
-    vertical, horizontal = weight + sum(load.pressure_at(x) for load in slope.loads), slope.kh * weight
+    vertical = (1 + slope.kv) * weight + sum(load.pressure_at(x) for load in slope.loads)
+    horizontal = slope.kh * weight
     sine, cosine = math.sin(angle), math.cos(angle)
     strength = slope.shear_strength(x, y, (vertical * cosine - horizontal * sine) * cosine, water)
     return np.asarray(strength / ((vertical * sine + horizontal * cosine) * cosine))

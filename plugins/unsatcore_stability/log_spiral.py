@@ -9,8 +9,7 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_stability.face import Face, FaceResult, single_face
-from unsatcore_stability.seismic import with_yield_coefficient, yield_summary
+from unsatcore_stability.face import Face, FaceResult, single_face, yield_summary
 from unsatcore_stability.spiral_search import SpiralSearch
 
 
@@ -22,6 +21,20 @@ class SpiralResult(FaceResult):
 
     def summary(self) -> list[tuple[str, str]]:
         return [*super().summary(), *yield_summary(self)]
+
+    def tables(self) -> dict[str, Any]:
+        return {"supports": self.details["supports"]} if "supports" in self.details else {}
+
+    def report(self, context: uc.ReportContext) -> list[uc.Block]:
+        if "supports" not in self.details:
+            return []
+        columns = [self.details["supports"][key] for key in ("model", "force", "mobilised_force", "limit")]
+        rows = [
+            [str(number), model, f"{force:.1f}", f"{mobilised:.1f}", limit]
+            for number, (model, force, mobilised, limit) in enumerate(zip(*columns, strict=True), start=1)
+        ]
+        header = ["Support", "Kind", "Force (kN/m)", "Mobilised (kN/m)", "Limited by"]
+        return [uc.Table(rows, header, f"Supports on the critical spiral of {context.label}{context.moment}")]
 
 
 @attrs.frozen
@@ -51,6 +64,8 @@ class LogSpiral(uc.StabilityMethod):
     handles = frozenset(
         {
             "kh",
+            "kv",
+            "supports",
             "ru",
             "line_loads",
             "strength",
@@ -84,8 +99,10 @@ class LogSpiral(uc.StabilityMethod):
             raise uc.InputError("the slope cannot stand at any strength: its factor of safety tends to zero")
         if not self.yield_coefficient:
             return result
-        return with_yield_coefficient(
-            result, slope, lambda shaken: getattr(self._critical(shaken, water), "factor_of_safety", 0.0)
+        return uc.with_yield_coefficient(
+            result,
+            slope.kh,
+            lambda kh: self._critical(attrs.evolve(slope, kh=kh), water) or uc.StabilityResult(0.0),
         )
 
     def factor_on_surface(
@@ -121,6 +138,8 @@ class LogSpiral(uc.StabilityMethod):
         if face.soil.has_default_strength and not face.soil.has_varying_weight:
             weight, cohesion, _ = face.strength()
             details["stability_number"] = cohesion / (factor * weight * face.height)
+        if search.supports:
+            details["supports"] = search.supports.table(spiral)
         warnings = _limits_touched(face, trials[best], float(points.imag.min()))
         if mobilised[on_face].max(initial=0) * factor > 1.02:
             details["face_factor"] = 1 / mobilised[on_face].max()

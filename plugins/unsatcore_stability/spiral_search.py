@@ -1,6 +1,7 @@
 """Search for the log spiral that needs the most strength."""
 
 import itertools
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_stability.face import Face
+from unsatcore_stability.spiral_supports import SpiralSupports
 from unsatcore_stability.spirals import Spirals, ground_point
 
 _FLATTEST, _ROUNDEST = 0.01, 3.0
@@ -24,6 +26,11 @@ class SpiralSearch:
     face: Face
     water: uc.WeighedWater
 
+    @cached_property
+    def supports(self) -> SpiralSupports | None:
+        """The slope's supports, if it has any."""
+        return SpiralSupports.of(self.face, self.water) if self.face.slope.supports else None
+
     def spirals(self, trials: FloatArray, mobilised: FloatArray) -> Spirals:
         lower, upper = ground_point(self.face, trials[:, 0]), ground_point(self.face, trials[:, 1])
         return Spirals(self.face, lower, upper, np.exp(trials[:, 2]), mobilised)
@@ -37,7 +44,10 @@ class SpiralSearch:
         rows = np.append(np.arange(now.size), np.arange(0, now.size, group))
         mobilised = np.append(now, 1.001 * now[::group])
         both = Spirals(self.face, spirals.lower[rows], spirals.upper[rows], spirals.sweep[rows], mobilised)
-        surplus, nudged = np.split(both.unbalanced_moment(self.water, count), [now.size])
+        moment = both.unbalanced_moment(self.water, count) - (
+            self.supports.moment(both) if self.supports else 0
+        )
+        surplus, nudged = np.split(moment, [now.size])
         size = np.abs(spirals.arm * (spirals.upper - spirals.lower))
         fall = np.repeat((surplus[::group] - nudged) / size[::group], group) * size
         ratio = np.where(fall > 0, 1 + 0.001 * surplus / fall, np.where(surplus > 0, 3, 0))

@@ -105,7 +105,7 @@ class Spirals:
             first_moment += (
                 widths * (water.weight_above(*feet) * radii + 1j * water.moment_above(*feet))
             ) @ weights
-        driving = first_moment.real - face.slope.kh * first_moment.imag
+        driving = (1 + face.slope.kv) * first_moment.real - face.slope.kh * first_moment.imag
         for point, force in face.line_loads:
             at = face.distance_to(point) - 1e-9 * face.height
             carried = (face.distance_to(self.lower) < at) & (at <= face.distance_to(self.upper))

@@ -79,3 +79,44 @@ def test_a_surface_can_be_held_while_the_suction_goes(name):
     assert chosen.factor_on_surface(slope, water, result) == pytest.approx(result.factor_of_safety, rel=1e-5)
     held = chosen.factor_on_surface(wet, water, result)
     assert chosen.analyse(wet, water).factor_of_safety * (1 - 1e-9) <= held < 0.9 * result.factor_of_safety
+
+
+def test_kv_adds_to_the_weight_that_kh_does_not_act_on():
+    shaken = uc.Slope.simple(10, 40, dry_soil(), kh=0.12, kv=0.2)
+    heavier = uc.Slope.simple(10, 40, attrs.evolve(dry_soil(), unit_weight=24), kh=0.1)
+    for name in ("log_spiral", "infinite_slope"):
+        wanted = analyse(name, heavier).factor_of_safety
+        assert analyse(name, shaken).factor_of_safety == pytest.approx(wanted, rel=1e-6)
+
+
+SUPPORTS = {
+    "nail": {"length": 9, "angle": 15, "capacity": 70, "bond": 20, "plate": 30},
+    "anchor": {"length": 14, "angle": 20, "capacity": 60, "bond_length": 8},
+    "pile": {"length": 9, "angle": 90, "capacity": 50},
+}
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("kind", SUPPORTS)
+def test_in_clay_supports_hold_a_spiral_as_they_hold_the_same_circle(kind, side):
+    keys = SUPPORTS[kind] | {"angle": 90 + side * (SUPPORTS[kind]["angle"] - 90)}
+    bare = uc.Slope.simple(10, 60, CLAY, base=-1)
+    supports = [uc.Support.create(kind, head=[side * y / math.sqrt(3), y], **keys) for y in (2, 5, 8)]
+    slope = attrs.evolve(bare, ground=bare.ground * (side, 1), supports=supports)
+    spiral = analyse("log_spiral", slope)
+    radius = math.dist(spiral.surface[0], spiral.details["pole"])
+    circle = analyse("bishop", slope, surface=uc.Circle(spiral.details["pole"], radius), slices=300)
+    assert spiral.factor_of_safety > 1.02 * analyse("log_spiral", bare).factor_of_safety
+    assert spiral.factor_of_safety == pytest.approx(circle.factor_of_safety, rel=3e-4)
+    assert spiral.details["supports"]["limit"] == circle.details["supports"]["limit"]
+    for key in ("force", "mobilised_force"):
+        assert spiral.details["supports"][key] == pytest.approx(circle.details["supports"][key], rel=2e-3)
+
+
+def test_a_nailed_spiral_with_friction_is_close_to_spencers_circle():
+    nails = [
+        uc.Support.create("nail", head=[y / math.sqrt(3), y], **SUPPORTS["nail"]) for y in (1, 3, 5, 7, 9)
+    ]
+    slope = uc.Slope.simple(10, 60, dry_soil(), supports=nails)
+    wanted = analyse("spencer", slope, exit=[-30, 0], min_depth=2).factor_of_safety
+    assert analyse("log_spiral", slope).factor_of_safety == pytest.approx(wanted, rel=0.015)

@@ -28,6 +28,8 @@ def described_fields(value: object) -> list[tuple[str, str]]:
     rows = []
     for field in fields_of(type(value)).values():
         item, spec = getattr(value, field.name), spec_of(field)
+        if item is False and field.default is False:
+            continue
         if item is not None and not (isinstance(item, str | tuple) and len(item) == 0):
             rows.append((field.name, value_label(item, spec.unit if spec else "")))
     return rows

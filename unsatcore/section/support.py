@@ -170,6 +170,18 @@ class Support(Model):
         x, y = head[:, None] + (end - head)[:, None] * shares
         return Embedment(x, y, length * shares, length * (1 - shares), slope, water)
 
+    def limits_in(self, slope: Slope, water: PoreWater) -> dict[str, FloatArray]:
+        """Return `force_limits`, checked, in kN/m at each point of the `embedment`. A stability method calls this.
+
+        Parameters
+        ----------
+        slope : Slope
+            The section that holds the support, in m.
+        water : PoreWater
+            The pore water at one time.
+        """
+        return checked_limits(self, slope, water)
+
 
 def checked_limits(support: Support, slope: Slope, water: PoreWater) -> dict[str, FloatArray]:
     """Return a support's limits with a value at each point, or refuse those that are no forces."""

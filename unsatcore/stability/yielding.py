@@ -18,7 +18,17 @@ _MOST_TRIALS = 30
 def with_yield_coefficient(
     result: StabilityResult, kh: float, analyse: Callable[[float], StabilityResult]
 ) -> StabilityResult:
-    """Add the yield coefficient to the details of a result, which was found at `kh`."""
+    """Return a result with the kh at which F = 1 in its details, as `yield_coefficient` and `yield_surface`.
+
+    Parameters
+    ----------
+    result : StabilityResult
+        What a method found.
+    kh : float
+        The seismic coefficient at which it found that.
+    analyse : callable
+        Gives the method's result at another kh.
+    """
     coefficient, yielding = _solve(result, kh, analyse)
     details, warnings = {**result.details, "yield_coefficient": coefficient}, list(result.warnings)
     if coefficient is None:
