@@ -85,6 +85,7 @@ def test_a_case_states_its_strength_and_a_study_varies_it(register, command, tmp
     stated = json.loads((tmp_path / "out" / "results.json").read_text(encoding="utf-8"))
     assert stated["soils"]["silt"]["strength"] == {"model": "scaled", "parameters": {"times": 1}}
     assert stated["soils"]["silt"]["saturated_unit_weight"] == 21
+    assert stated["slope"]["phreatic_correction"] is True
     report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert all(words in report for words in ("scaled (times = 1)", "21 kN/m³", "Phreatic correction"))
     swept = uc.sweep(table | {"sweep": {"soils.silt.strength.times": [1, 2]}}, workers=1)

@@ -27,6 +27,7 @@ from unsatcore.flow.start import OVEN_DRY, steady_suction
 from unsatcore.flow.weather import Weather
 from unsatcore.plots import histories
 from unsatcore.plots.style import method_colour
+from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
 from unsatcore.stability.result import StabilityResult
@@ -164,6 +165,7 @@ class Result:
             "warnings": list(self.warnings),
             "governing": self.governing and self._governing_dict(self.governing),
             "soils": {name: _soil_dict(entry) for name, entry in self.case.soils.items()},
+            "slope": self.case.slope and _slope_settings(self.case.slope),
             "flow": self.flow and self.flow.to_dict(),
             "regime": shape and attrs.asdict(shape),
             "crack_depth": self.crack_depth,
@@ -254,6 +256,12 @@ def _plain_extras(result: StabilityResult) -> dict[str, Any]:
     """Return a result's JSON, whose own keys a subclass may have left as arrays."""
     content = result.to_dict()
     return content if type(result).to_dict is StabilityResult.to_dict else dict(plain(content))
+
+
+def _slope_settings(slope: Slope) -> dict[str, Any]:
+    """Return the keys of a slope that are single values, such as `kh`."""
+    values = attrs.asdict(slope, recurse=False)
+    return {key: value for key, value in values.items() if isinstance(value, float | bool)}
 
 
 def _soil_dict(entry: CaseSoil) -> dict[str, Any]:
