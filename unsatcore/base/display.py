@@ -1,5 +1,6 @@
 """Show values as small tables, in a notebook and in reports."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from html import escape
@@ -33,6 +34,11 @@ def described_fields(value: object) -> list[tuple[str, str]]:
         if item is not None and not (isinstance(item, str | tuple) and len(item) == 0):
             rows.append((field.name, value_label(item, spec.unit if spec else "")))
     return rows
+
+
+def warning_kind(text: str) -> str:
+    """Return a warning without its factors of safety, so that it is listed once for many times or points."""
+    return re.sub(r"\b\d+\.\d{3}\b", "", text)
 
 
 def html_table(title: str, rows: Iterable[tuple[str, str]]) -> str:

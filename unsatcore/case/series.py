@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.base.display import warning_kind
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
 
@@ -62,12 +63,16 @@ class Series:
 
     @property
     def warnings(self) -> list[str]:
-        """Each different warning once, with how often it arose."""
-        counts = Counter(text for result in self.results for text in result.warnings)
+        """Each different warning once, with how often it arose, and with its figures at the lowest F."""
+        counts = Counter(
+            kind for result in self.results for kind in dict.fromkeys(map(warning_kind, result.warnings))
+        )
+        by_factor = sorted(self.results, key=lambda result: -result.factor_of_safety)
+        texts = {warning_kind(text): text for result in by_factor for text in result.warnings}
         total = len(self.results)
         return [
-            f"{self.label}{'' if count == total else f', at {count} of {total} times'}: {text}"
-            for text, count in counts.items()
+            f"{self.label}{'' if count == total else f', at {count} of {total} times'}: {texts[kind]}"
+            for kind, count in counts.items()
         ]
 
     def at(self, time: float) -> StabilityResult | None:

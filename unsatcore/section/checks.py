@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import length_text
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
-from unsatcore.section.polyline import line_level, point_label
+from unsatcore.section.polyline import line_level, shown_point
 from unsatcore.section.support import Support
 
 if TYPE_CHECKING:
@@ -25,10 +26,11 @@ def check_section(slope: Slope) -> None:
     ground = slope.ground
     lowest = ground[np.argmin(ground[:, 1])]
     if slope.height == 0 and slope.base == lowest[1]:
-        raise InputError(f"must lie below the level ground, got {slope.base:g}", "base")
+        raise InputError(f"must lie below the level ground, got {length_text(slope.base, 6)}", "base")
     if slope.base > lowest[1]:
         raise InputError(
-            f"must not lie above the ground point {point_label(lowest)}, got {slope.base:g}", "base"
+            f"must not lie above the ground point {shown_point(lowest)}, got {length_text(slope.base, 6)}",
+            "base",
         )
     if slope.ru and slope.water_table is not None:
         raise InputError("cannot be used together with a water table. Give one of them", "ru")
@@ -37,21 +39,33 @@ def check_section(slope: Slope) -> None:
         for index, part in enumerate(getattr(slope, key)):
             if not isinstance(part, kind):
                 raise InputError(f"must be a uc.{kind.__name__}, got {part!r}", f"{key}.{index}")
-    extent = f"the ground, which runs from x = {ground[0, 0]:g} to {ground[-1, 0]:g}"
     for index, line_load in enumerate(slope.line_loads):
         if not ground[0, 0] <= line_load.x <= ground[-1, 0]:
-            raise InputError(f"{line_load.x:g} misses {extent}", f"line_loads.{index}.x")
+            raise InputError(
+                f"{length_text(line_load.x, 6)} misses {ground_extent(slope)}", f"line_loads.{index}.x"
+            )
     for index, load in enumerate(slope.loads):
         if max(load.x) <= ground[0, 0] or min(load.x) >= ground[-1, 0]:
-            raise InputError(f"{point_label(load.x)} misses {extent}", f"loads.{index}.x")
+            raise InputError(f"{shown_point(load.x)} misses {ground_extent(slope)}", f"loads.{index}.x")
     for index, support in enumerate(slope.supports):
         if not _in_ground(slope, support).any():
-            head, end = map(point_label, support.line.round(6))
+            head, end = map(shown_point, support.line.round(6))
             raise InputError(f"runs from {head} to {end}, and is nowhere in the ground", f"supports.{index}")
     if slope.crack is not None and not isinstance(slope.crack, Crack):
         raise InputError(f"must be a uc.Crack, got {slope.crack!r}", "crack")
     if slope.crack and slope.crack.depth >= ground[:, 1].max() - slope.base:
-        raise InputError(f"{slope.crack.depth:g} m reaches the base of the section", "crack.depth")
+        raise InputError(
+            f"{length_text(slope.crack.depth, 6)} reaches the base of the section", "crack.depth"
+        )
+
+
+def _stretch(left: float, right: float) -> str:
+    return f"from x = {length_text(left, 6).split()[0]} to {length_text(right, 6)}"
+
+
+def ground_extent(slope: Slope) -> str:
+    """Say where the ground is, for an error about something that misses it."""
+    return f"the ground, which runs {_stretch(*slope.ground[[0, -1], 0])}"
 
 
 def _in_ground(slope: Slope, support: Support) -> np.ndarray:
@@ -96,8 +110,8 @@ def _check_layers(slope: Slope) -> None:
             worst = int(np.argmax(below - above))
             if below[worst] - above[worst] > _OVERLAP:
                 raise InputError(
-                    f"at {point_label((x[worst], below[worst]))} it lies above the top of the layer before it, "
-                    f"{point_label((x[worst], above[worst]))}. List layers from the top down, and let a layer "
+                    f"at {shown_point((x[worst], below[worst]))} it lies above the top of the layer before it, "
+                    f"{shown_point((x[worst], above[worst]))}. List layers from the top down, and let a layer "
                     "pinch out by running the two lines together",
                     f"layers.{index}.top",
                 )
@@ -108,7 +122,7 @@ def section_warnings(slope: Slope) -> list[str]:
     left, right = slope.ground[[0, -1], 0]
     lines = {f"The top of layer {index + 1}": layer.top for index, layer in enumerate(slope.layers)}
     warnings = [
-        f"{name} runs only from x = {line[0, 0]:g} to {line[-1, 0]:g} m, and is taken as level beyond."
+        f"{name} runs only {_stretch(line[0, 0], line[-1, 0])}, and is taken as level beyond."
         for name, line in (lines | {"The water table": slope.water_table}).items()
         if line is not None and (line[0, 0] > left or line[-1, 0] < right)
     ]
@@ -139,7 +153,7 @@ def _sloping_ponds(slope: Slope) -> list[str]:
         return []
     sloping = np.flatnonzero(fall)
     return [
-        f"The water table stands above the ground and is not level between x = {x[sloping[0]]:.4g} and "
-        f"{x[sloping[-1] + 1]:.4g} m. It is taken as free water, whose weight on the ground can raise F. "
+        f"The water table stands above the ground and is not level {_stretch(x[sloping[0]], x[sloping[-1] + 1])}. "
+        "It is taken as free water, whose weight on the ground can raise F. "
         "Where water only seeps out, draw the table along the ground."
     ]

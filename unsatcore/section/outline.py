@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, read_only
 from unsatcore.base.errors import InputError
-from unsatcore.section.polyline import as_points, point_label
+from unsatcore.section.polyline import as_points, shown_point
 
 
 def as_outline(points: ArrayLike, key: str) -> FloatArray:
@@ -32,8 +32,8 @@ def _refuse_crossing(outline: FloatArray, key: str) -> None:
     straddled = side * np.roll(side, -1, axis=1) < 0
     for first, second in np.argwhere(straddled & straddled.T)[:1]:
         raise InputError(
-            f"crosses itself: the side from {point_label(outline[first])} cuts the side from "
-            f"{point_label(outline[second])}. List its corners in order round the zone",
+            f"crosses itself: the side from {shown_point(outline[first])} cuts the side from "
+            f"{shown_point(outline[second])}. List its corners in order round the zone",
             key,
         )
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import lengths, parameter
 from unsatcore.section.outline import as_outline, outline_lines
 from unsatcore.section.polyline import as_polyline
@@ -143,6 +144,7 @@ class Crack:
     def __attrs_post_init__(self) -> None:
         if self.water_depth > self.depth:
             raise InputError(
-                f"must be at most the crack's depth of {self.depth:g} m, got {self.water_depth:g}",
+                f"must be at most the crack's depth of {length_text(self.depth, 6)}, "
+                f"got {length_text(self.water_depth, 6)}",
                 "water_depth",
             )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite, read_only
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import length_text, shown_length_unit
 
 Side: TypeAlias = Literal["left", "right", "upper"]
 
@@ -17,6 +18,12 @@ def point_label(point: ArrayLike) -> str:
     """Write a point as a case file does."""
     x, y = np.asarray(point, dtype=float)
     return f"[{x:.10g}, {y:.10g}]"
+
+
+def shown_point(point: ArrayLike) -> str:
+    """Write a point for a message, in the length unit of the case that is being run."""
+    size = shown_length_unit()[1]
+    return point_label(point if size == 1 else np.round(np.divide(point, size), 2) + 0.0)
 
 
 def as_points(points: ArrayLike, key: str, wanted: str) -> FloatArray:
@@ -45,10 +52,10 @@ def as_polyline(points: ArrayLike, key: str) -> FloatArray:
     doubles_back = np.append(False, (run[1:] == 0) & (run[:-1] == 0) & (rise[1:] * rise[:-1] < 0))
     wrong = np.flatnonzero((run < 0) | doubles_back)
     if wrong.size:
-        start, end = point_label(line[wrong[0]]), point_label(line[wrong[0] + 1])
+        start, end = shown_point(line[wrong[0]]), shown_point(line[wrong[0] + 1])
         raise InputError(f"overhangs or doubles back between {start} and {end}; x must run one way", key)
     if line[0, 0] == line[-1, 0]:
-        raise InputError(f"has no width: every point lies at x = {line[0, 0]:g}", key)
+        raise InputError(f"has no width: every point lies at x = {length_text(line[0, 0], 6)}", key)
     return read_only(line)
 
 

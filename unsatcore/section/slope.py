@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from unsatcore.base.arrays import FloatArray, Numbers, as_finite, read_only, scalar_or_array
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
+from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import ParameterSpec, lengths, parameter, switch
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
 from unsatcore.section import plots, stresses, weight
@@ -132,7 +133,7 @@ class Slope:
             level = 0.0 - SIMPLE_FORM["water_table_depth"].read(water_table_depth, "water_table_depth")
             if level > rise:
                 raise InputError(
-                    f"must be at least {-rise:g} m, which is the crest, got {water_table_depth!r}",
+                    f"must be at least {length_text(-rise, 6)}, which is the crest, got {water_table_depth!r}",
                     "water_table_depth",
                 )
             table = np.column_stack([ground[:, 0], np.minimum(ground[:, 1], level)])

@@ -11,32 +11,19 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.display import described_fields
-from unsatcore.base.errors import ConvergenceError, InputError, unknown
+from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.parameters import lengths, option, parameter, switch
-from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stability.result import StabilityResult
-from unsatcore.stability.search.cautions import search_cautions, solution_cautions
-from unsatcore.stability.search.critical import Search
-from unsatcore.stability.search.family import Range, TrialSolver, families
-from unsatcore.stability.search.trials import thinned_trials
-from unsatcore.stability.slice_result import SliceResult
-from unsatcore.stability.slicing.admissibility import REASONS, UNDRIVEN, faults
-from unsatcore.stability.slicing.cutting import Mass
-from unsatcore.stability.slicing.frame import Frame
-from unsatcore.stability.slicing.given import given_masses, mass_of_result
-from unsatcore.stability.slicing.probe import unread_loads
+from unsatcore.stability.search.family import Range
+from unsatcore.stability.slice_analysis import SliceAnalysis, on_mass, surface_solver
+from unsatcore.stability.slicing.given import mass_of_result
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
-from unsatcore.stability.slicing.solving import SurfaceSolver
-from unsatcore.stability.slicing.table import outline, solution_details, support_table
 from unsatcore.stability.surfaces import Polyline, Surface, as_surface
-from unsatcore.stability.yielding import with_yield_coefficient
 
 _EQUILIBRIA = ("moment", "force", "both")
-# How many trial surfaces a result keeps, and how many points each circle has.
-_ALL_TRIALS, _SOME_TRIALS, _FEW_TRIALS = (120, 25), (48, 13), (6, 7)
 
 
 def _range(limits: Any, field: Any) -> Range | None:
@@ -56,7 +43,22 @@ def _range_field(description: str) -> Any:
 class SliceMethod(StabilityMethod):
     """A method of slices. A subclass sets `equilibrium` and writes `solve`; slicing and search are shared.
 
-    `entry` and `exit` are ranges of x for the upper and the lower end of the surfaces that are searched.
+    Parameters
+    ----------
+    search : {"circular", "noncircular"}
+        The shape of the surfaces searched.
+    surface : Circle or Polyline, optional
+        One surface to analyse, in place of a search.
+    slices : int, default 50
+        The number of slices, before they are cut again at corners and contacts.
+    entry, exit : (float, float), m, optional
+        The ranges of x for the upper and the lower end of searched surfaces.
+    min_depth : float, m, optional
+        The least vertical depth that a searched surface must reach.
+    composite : bool, default False
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, default False
+        Whether to find the kh at which F = 1 too.
     """
 
     equilibrium: ClassVar[str]
@@ -131,7 +133,13 @@ class SliceMethod(StabilityMethod):
 
     @abstractmethod
     def solve(self, slices: Slices) -> SliceSolution:
-        """Return F of every surface in the batch, with NaN where there is none. NumPy's warnings are silenced."""
+        """Return F of every surface in the batch, with NaN where there is none. NumPy's warnings are silenced.
+
+        Parameters
+        ----------
+        slices : Slices
+            Many surfaces at once, in kN, kPa and m.
+        """
 
     def correction_factor(self, slices: Slices) -> FloatArray | float:
         """Return what the F of `solve` is multiplied by on each surface, for a method with an empirical correction.
@@ -145,167 +153,22 @@ class SliceMethod(StabilityMethod):
 
     def check(self, slope: Slope) -> None:
         with np.errstate(all="ignore"):
-            self._prepare(slope)
+            SliceAnalysis(self, slope)
 
     def analyse(self, slope: Slope, water: PoreWater) -> StabilityResult:
         with np.errstate(all="ignore"):
-            return self._with_yield(slope, self._prepare(slope), water, None)
+            return SliceAnalysis(self, slope).result(water)
 
     def analyse_series(self, slope: Slope, waters: Iterable[PoreWater]) -> Iterator[StabilityResult]:
-        """Yield a result for each pore water. The whole section is searched each time, on grids that are cut once."""
+        # The whole section is searched each time, on grids that are cut once.
         with np.errstate(all="ignore"):
-            prepared = self._prepare(slope)
-        lowest = None
+            analysis = SliceAnalysis(self, slope)
         for water in waters:
             with np.errstate(all="ignore"):
-                result = self._with_yield(slope, prepared, water, lowest)
-            yield result if lowest is None else attrs.evolve(result, details=_rounded(result.details))
-            lowest = min(result.factor_of_safety, np.inf if lowest is None else lowest)
+                result = analysis.result(water)
+            yield result
 
     def factor_on_surface(self, slope: Slope, water: PoreWater, result: StabilityResult) -> float | None:
         with np.errstate(all="ignore"):
-            answer = self._on_mass(mass_of_result(slope, result), self._solver(slope, water))
+            answer = on_mass(self, mass_of_result(slope, result), surface_solver(self, slope, water))
         return None if isinstance(answer, str) else answer.factor_of_safety
-
-    def _solver(self, slope: Slope, water: PoreWater) -> SurfaceSolver:
-        return SurfaceSolver(slope, slope.weigh(water), self._solved, self.equilibrium)
-
-    def _with_yield(
-        self, slope: Slope, prepared: Search | list[Mass], water: PoreWater, lowest: float | None
-    ) -> StabilityResult:
-        def shaken(kh: float) -> StabilityResult:
-            other = attrs.evolve(slope, kh=kh)
-            return self._analyse(self._prepare(other), self._solver(other, water), 0.0)
-
-        result = self._analyse(prepared, self._solver(slope, water), lowest)
-        return with_yield_coefficient(result, slope.kh, shaken) if self.yield_coefficient else result
-
-    def _prepare(self, slope: Slope) -> Search | list[Mass]:
-        """Do and check all that needs no pore water."""
-        if not isinstance(slope, Slope):
-            raise InputError(f"must be a uc.Slope, got {slope!r}", "slope")
-        _ = Frame(slope, 1).soils
-        if not (slope.height or slope.loads or slope.line_loads):
-            raise InputError("the ground is level and carries no load, so there is no slope to analyse")
-        if slope.supports or slope.line_loads or slope.kv:
-            self._check_reads_loads(slope)
-        if self.surface is not None:
-            return given_masses(slope, self.surface, self.slices, composite=self.composite)
-        left, right = slope.ground[[0, -1], 0]
-        for key, limits in (("entry", self.entry), ("exit", self.exit)):
-            if limits and (limits[1] < left or limits[0] > right):
-                raise InputError(
-                    f"{point_label(limits)} misses the ground, which runs from x = {left:g} to {right:g}", key
-                )
-        deepest = slope.ground[:, 1].max() - slope.base
-        if self.min_depth and self.min_depth >= deepest:
-            raise InputError(
-                f"must be below the section's depth of {deepest:g} m, got {self.min_depth:g}", "min_depth"
-            )
-        found = families(slope, self.exit, self.entry, self.min_depth or 0.0, composite=self.composite)
-        if not found:
-            raise InputError(
-                "must lie uphill of exit: a slide enters the ground above and leaves it below", "entry"
-            )
-        return Search(found, self.slices, circular=self.search == "circular")
-
-    def _check_reads_loads(self, slope: Slope) -> None:
-        sideways = slope.supports or any(load.angle for load in slope.line_loads)
-        unread = [name for name in unread_loads(self._solved) if sideways or name == "vertical"]
-        if unread:
-            key = next(key for key in ("supports", "line_loads", "kv") if getattr(slope, key))
-            raise InputError(
-                f"the {self.label} method cannot take {key}, since it ignores Slices.{unread[0]}"
-            )
-
-    def _analyse(
-        self, prepared: Search | list[Mass], surfaces: SurfaceSolver, lowest: float | None
-    ) -> StabilityResult:
-        """Analyse one pore water. `lowest` is the least F so far in a series, whose results keep fewer trials."""
-        if isinstance(prepared, list):
-            return self._on_given(prepared, surfaces)
-        solver = TrialSolver(surfaces, self.correction_factor)
-        outcome = prepared.run(solver)
-        if outcome.best is None:
-            raise self._nothing_found(solver)
-        best, result = outcome.best, self._on_mass(outcome.best.mass, surfaces)
-        # A search solves to a looser tolerance, so it may admit a surface that is just beyond a limit.
-        for best in prepared.runners_up(solver, outcome) if isinstance(result, str) else ():
-            if not isinstance(result := self._on_mass(best.mass, surfaces), str):
-                break
-        if isinstance(result, str):
-            raise ConvergenceError(
-                f"{self.label} could not repeat its solution on the critical surface: {result}"
-            )
-        size = (
-            _ALL_TRIALS
-            if lowest is None
-            else _SOME_TRIALS
-            if result.factor_of_safety < lowest
-            else _FEW_TRIALS
-        )
-        counts: dict[str, float] = {"surfaces_tried": solver.tried, "surfaces_rejected": solver.rejected}
-        if solver.lowest_rejected < result.factor_of_safety:
-            counts["lowest_rejected"] = solver.lowest_rejected
-        return attrs.evolve(
-            result,
-            details={**result.details, **counts, "trials": thinned_trials(outcome, *size)},
-            warnings=[*search_cautions(best, solver), *result.warnings],
-        )
-
-    def _on_given(self, masses: list[Mass], surfaces: SurfaceSolver) -> StabilityResult:
-        answers = [self._on_mass(mass, surfaces) for mass in masses]
-        results = [answer for answer in answers if not isinstance(answer, str)]
-        if isinstance(main := answers[0], str) and (main != REASONS[UNDRIVEN] or not results):
-            raise InputError(f"{self.label} has no admissible solution on {self.surface}: {main}", "surface")
-        return min(results, key=lambda result: result.factor_of_safety)
-
-    def _on_mass(self, mass: Mass, surfaces: SurfaceSolver) -> StabilityResult | str:
-        """Return the result on one surface, or the reason why there is none."""
-        slices, solution = surfaces.solved(mass.frame, mass.slices)
-        if code := faults(slices, solution, self.equilibrium)[0]:
-            return REASONS[int(code)]
-        if self.equilibrium != "moment" and solution.inclination is not None and solution.factor[0] > 0:
-            left_over = slices.thrust(solution.factor, solution.inclination)[-1, 0]
-            if not abs(left_over) < 1e-4 * slices.vertical.sum():
-                raise ConvergenceError(f"{self.label} left a force of {left_over:.3g} kN/m unbalanced")
-        details = solution_details(mass, slices, solution, self.equilibrium)
-        cautions = solution_cautions(mass, slices, solution, self.equilibrium)
-        factor, correction = float(solution.factor[0]), float(np.ravel(self.correction_factor(slices))[0])
-        if correction != 1:
-            details["correction_factor"] = correction
-        if surfaces.slope.supports:
-            details["supports"] = support_table(mass.frame, slices, surfaces.capacities, factor)
-        return SliceResult(factor * correction, outline(mass), details, cautions)
-
-    def _solved(self, slices: Slices) -> SliceSolution:
-        solution, count = self.solve(slices), slices.x.shape[1]
-        if not isinstance(solution, SliceSolution) or np.shape(solution.factor) != (count,):
-            raise InputError(
-                f"{self.label}.solve must return a uc.SliceSolution with one factor for each surface"
-            )
-        if getattr(solution.inclination, "shape", ()) not in ((), (count,), slices.side_x.shape):
-            raise InputError(
-                f"{self.label}.solve must give one inclination for each surface, or for each side"
-            )
-        return solution
-
-    def _nothing_found(self, solver: TrialSolver) -> InputError:
-        if solver.rejected:
-            reason = REASONS[2 + int(solver.rejections[2:].argmax())]
-            return InputError(
-                f"{self.label} has no admissible solution on any surface tried. On most, {reason}"
-            )
-        return InputError(
-            "no surface that could slide fits between the ground and the base or impenetrable soil. "
-            "Check entry, exit, min_depth and the crack"
-        )
-
-
-def _rounded(details: Any) -> Any:
-    """Round the tables of details to a thousandth, which keeps the JSON of a long series small."""
-    tables = {key: details[key] for key in ("slices", "interslice") if key in details}
-    return {
-        **details,
-        **{key: {name: column.round(3) for name, column in table.items()} for key, table in tables.items()},
-    }

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import as_finite
 from unsatcore.base.errors import InputError, under_key
+from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import build, lengths, parameter, refuse_unknown_keys
-from unsatcore.section.polyline import as_polyline, point_label
+from unsatcore.section.polyline import as_polyline, shown_point
 
 
 def _centre(point: ArrayLike) -> tuple[float, float]:
@@ -33,7 +34,7 @@ class Circle:
     radius: float = parameter(unit="m", above=0, at_most=1e8)
 
     def __str__(self) -> str:
-        return f"the circle of radius {self.radius:g} m about {point_label(self.centre)}"
+        return f"the circle of radius {length_text(self.radius, 6)} about {shown_point(self.centre)}"
 
 
 @attrs.frozen
@@ -43,7 +44,7 @@ class Polyline:
     points: tuple[tuple[float, float], ...] = lengths(_points, line=True)
 
     def __str__(self) -> str:
-        return f"the line from {point_label(self.points[0])} to {point_label(self.points[-1])}"
+        return f"the line from {shown_point(self.points[0])} to {shown_point(self.points[-1])}"
 
 
 Surface: TypeAlias = Circle | Polyline

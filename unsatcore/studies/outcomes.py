@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.base.display import warning_kind
 from unsatcore.studies.point import Record
 
 _MOST_WARNINGS = 30
@@ -32,6 +33,7 @@ class Outcomes:
     points: int
     texts: dict[str, int] = attrs.Factory(lambda: {"": 0})
     warning_counts: Counter[str] = attrs.Factory(Counter)
+    _warning_texts: dict[str, str] = attrs.Factory(dict)
     _values: "array[float]" = attrs.Factory(lambda: array("d"))
 
     def add(self, index: int, record: Record) -> None:
@@ -41,7 +43,10 @@ class Outcomes:
             number = ratio / factor if ratio is not None and factor > 0 else math.nan
             codes = [self.texts.setdefault(text, len(self.texts)) for text in (method, error)]
             self._values.extend((index, slot, codes[0], time, factor, number, codes[1]))
-        self.warning_counts.update(dict.fromkeys(record.get("warnings", ()), 1))
+        for text in record.get("warnings", ()):
+            kind = warning_kind(text)
+            self._warning_texts[kind] = min(text, self._warning_texts.get(kind, text))
+        self.warning_counts.update({warning_kind(text) for text in record.get("warnings", ())})
 
     def column(self, name: str) -> FloatArray:
         """Return one of point, slot, method, time, factor, number and error, for every row."""
@@ -102,7 +107,8 @@ class Outcomes:
 
     def warnings(self, noun: str) -> list[str]:
         """Return the commonest warnings, each with the number of points that gave it."""
-        ranked = sorted(self.warning_counts.items(), key=lambda item: (-item[1], item[0]))
+        counted = [(self._warning_texts[kind], count) for kind, count in self.warning_counts.items()]
+        ranked = sorted(counted, key=lambda item: (-item[1], item[0]))
         listed = [
             text if count == self.points else f"At {count} of {self.points} {noun}: {text}"
             for text, count in ranked

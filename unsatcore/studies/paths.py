@@ -11,6 +11,9 @@ from unsatcore.soil.presets import preset
 Steps: TypeAlias = tuple[str | int, ...]
 Changes: TypeAlias = Mapping[Steps, Any]
 
+EVERY = "*"
+"""In place of a position, it names each entry of a list."""
+
 
 def resolve(table: Mapping[str, Any], path: str) -> Steps:
     """Split a path into keys and list positions. Only its last key may be one that the case does not give."""
@@ -23,6 +26,8 @@ def resolve(table: Mapping[str, Any], path: str) -> Steps:
         if isinstance(place, list | tuple):
             if words[0].isdecimal() and int(words[0]) < len(place):
                 steps.append(int(words.pop(0)))
+            elif words[0] == EVERY and place and len(words) > 1:
+                steps.append(words.pop(0))
             elif len(place) == 1 and not words[0].isdecimal():
                 steps.append(0)
             else:
@@ -41,7 +46,11 @@ def resolve(table: Mapping[str, Any], path: str) -> Steps:
             raise InputError(
                 f"{'.'.join(map(str, steps))} is a single value, so it has no {words[0]!r}", path
             )
-        place = place[steps[-1]] if words else None
+        place = (
+            place[0 if isinstance(place, list | tuple) and steps[-1] == EVERY else steps[-1]]
+            if words
+            else None
+        )
     return tuple(steps)
 
 
@@ -61,7 +70,7 @@ def value_at(table: Any, steps: Steps) -> Any:
         if isinstance(table, Mapping):
             table = (preset(table["preset"]).values | dict(table) if "preset" in table else table).get(step)
         else:
-            table = table[step]
+            table = table[0 if step == EVERY else step]
     return table
 
 
@@ -74,6 +83,8 @@ def changed(table: Mapping[str, Any], changes: Changes) -> Mapping[str, Any]:
 
 def _replaced(place: Any, steps: Steps, value: Any) -> Any:
     step = steps[0]
+    if step == EVERY and isinstance(place, list | tuple):
+        return [_replaced(item, steps[1:], value) for item in place]
     copy: Any = list(place) if isinstance(step, int) else dict(_with_preset(place, step))
     copy[step] = _replaced(copy[step], steps[1:], value) if len(steps) > 1 else value
     return copy

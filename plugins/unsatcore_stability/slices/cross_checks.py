@@ -32,10 +32,22 @@ def searches_of_rejected_circles(
         yield _limits(method)
 
 
+def searches_of_a_bare_face(
+    method: uc.StabilityMethod, result: uc.StabilityResult
+) -> Iterator[dict[str, Any]]:
+    """Yield a search that takes in the skin between supports, if the result assumed that a facing holds it."""
+    if "bare_face_factor" in result.details:
+        yield {**_limits(method), "min_depth": 0}
+
+
 def _limits(method: uc.StabilityMethod) -> dict[str, Any]:
     """Keep to the slides that the user asked about."""
     keys = ("entry", "exit", "min_depth", "composite") if isinstance(method, uc.SliceMethod) else ()
-    return {key: getattr(method, key) for key in keys if getattr(method, key)}
+    return {
+        key: getattr(method, key)
+        for key in keys
+        if getattr(method, key) is not None and getattr(method, key) is not False
+    }
 
 
 def _is_uniform(slope: uc.Slope, water: uc.PoreWater) -> bool:

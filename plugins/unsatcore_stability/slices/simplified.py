@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import unsatcore as uc
-from unsatcore_stability.slices.cross_checks import searches_of_rejected_circles
+from unsatcore_stability.slices.cross_checks import searches_of_a_bare_face, searches_of_rejected_circles
 
 
 @attrs.frozen
@@ -49,7 +49,12 @@ class Bishop(uc.SliceMethod):
         cls, method: uc.StabilityMethod, result: uc.StabilityResult, slope: uc.Slope, water: uc.PoreWater
     ) -> Iterable[dict[str, Any]]:
         # A subclass from outside would repeat the same search.
-        return searches_of_rejected_circles(method, result, slope, water) if cls is Bishop else ()
+        if cls is not Bishop:
+            return ()
+        return [
+            *searches_of_rejected_circles(method, result, slope, water),
+            *searches_of_a_bare_face(method, result),
+        ]
 
 
 @attrs.frozen(kw_only=True)

@@ -12,19 +12,27 @@ _NEAR = 2e-3
 _MUCH_LOWER = 0.96
 
 
-def search_cautions(found: Candidate, solver: TrialSolver) -> list[str]:
+def is_skin(found: Candidate) -> bool:
+    """Tell whether a surface is as flat as the search allows for want of cohesion, unlike a long slide in a mantle."""
+    slices = found.mass.slices
+    cohesive = (slices.cohesion * slices.length).sum() > 0.02 * (slices.weight * slices.tan_friction).sum()
+    return bool(slices.height.max() < FLATTEST * _span(slices) ** 2 / slices.width.sum() and not cohesive)
+
+
+def _span(slices: Slices) -> float:
+    return float(np.hypot(*(side[-1, 0] - side[0, 0] for side in (slices.side_x, slices.side_y))))
+
+
+def search_cautions(found: Candidate, factor: float, solver: TrialSolver) -> list[str]:
     """Name each limit of the section or the search that the critical surface touches."""
     family, frame, slices = found.family, found.mass.frame, found.mass.slices
     height = frame.slope.scale
-    span = float(np.hypot(*(side[-1, 0] - side[0, 0] for side in (slices.side_x, slices.side_y))))
+    span = _span(slices)
     near, depth, width = _NEAR * span, float(slices.height.max()), float(slices.width.sum())
     at_side = (found.ends < near) | (found.ends > frame.stations[-1] - near)
     at_range = np.abs(np.array([family.exits, family.entries]) - found.ends[:, None]).min(axis=1) < near
     at_range &= ~at_side & (np.ptp([family.exits, family.entries], axis=1) > 0)
-    # A long slide in a mantle is flat too, but cohesion gives it a depth of its own.
-    cohesive = (slices.cohesion * slices.length).sum() > 0.02 * (slices.weight * slices.tan_friction).sum()
-    flat = depth < FLATTEST * span**2 / width and not cohesive
-    sliver = flat or span < 1.5 * SHORTEST * height or width < SHORTEST * height
+    sliver = is_skin(found) or span < 1.5 * SHORTEST * height or width < SHORTEST * height
     checks = {
         "reaches the side of the section, so a lower F may lie beyond it. Extend the ground": at_side.any(),
         "touches the base. Unless firm ground lies there, lower the base": (
@@ -40,10 +48,10 @@ def search_cautions(found: Candidate, solver: TrialSolver) -> list[str]:
         "Set min_depth to see deeper slides": sliver and not family.min_depth,
     }
     texts = [f"The critical surface {text}." for text, applies in checks.items() if applies]
-    if solver.lowest_rejected < _MUCH_LOWER * found.factor:
+    if solver.lowest_rejected < _MUCH_LOWER * factor:
         texts.append(
             "Some circles with no admissible solution have a much lower F by a simpler measure, as low as "
-            f"{solver.lowest_rejected:.3f} against {found.factor:.3f}, so this F may be too high. "
+            f"{solver.lowest_rejected:.3f} against {factor:.3f}, so this F may be too high. "
             "Compare other methods, and on a steep face add a tension crack."
         )
     return texts

@@ -88,6 +88,8 @@ class ArcRanges:
     low: FloatArray
     high: FloatArray
     kinks: FloatArray
+    behind_supports: FloatArray
+    """Those at which an arc just clears the end of each support. Of these, `kinks` holds only the greatest."""
 
 
 class ArcRangeFinder:
@@ -145,11 +147,15 @@ class ArcRangeFinder:
         usable = family.long_enough(x0, y0, x1, y1) & (low <= high) & (chords.y > 0)
         kinks = [chords.first_touch(*boundary, from_above=True) for boundary in self._boundaries]
         kinks += [np.fmax.reduce(chords.under(outline)) for outline in self._obstacles]
+        behind = np.empty((0, exits.size))
         if self._support_ends.size:
-            kinks += list(chords.under(self._support_ends))
+            behind = chords.under(self._support_ends)
+            kinks.append(np.fmax.reduce(np.where(behind <= high, behind, np.nan)))
         if family.composite:
             kinks.append(to_floor)
-        return ArcRanges(chords, np.where(usable, low, np.inf), high, np.reshape(kinks, (-1, exits.size)))
+        return ArcRanges(
+            chords, np.where(usable, low, np.inf), high, np.reshape(kinks, (-1, exits.size)), behind
+        )
 
     def _reaching(self, chords: Chords, depth: float) -> FloatArray:
         line = self.family.frame.ground - (0, depth)

@@ -114,7 +114,7 @@ class Descent:
         middle = np.concatenate([np.tile(circles[:, 2], len(_AROUND)), onward[..., 2].ravel()])
         ranges = self.circles.between(ends[:, 0], ends[:, 1])
         ratio = np.exp(np.tile(steps, len(_AROUND) + 2) * _ANGLE_PER_STEP * stretch[2])
-        kinks = np.vstack([ranges.low, ranges.high, ranges.kinks])
+        kinks = np.vstack([ranges.low, ranges.high, ranges.kinks, ranges.behind_supports])
         distance = np.fmin(np.abs(kinks - middle), np.inf)
         kink = kinks[distance.argmin(axis=0), np.arange(middle.size)]
         angles = np.minimum(

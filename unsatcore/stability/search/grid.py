@@ -11,6 +11,7 @@ _MOST_OUTCROPS = 24
 _BEYOND_TOE = np.array([0.12, 0.3, 0.6, 1.0, 1.6, 2.5, 4.0, 7.0])
 _BEYOND_CREST = np.array([0.04, 0.12, 0.24, 0.4, 0.65, 1.0, 1.6, 2.5, 4.0, 7.0])
 _UP_FACE = np.array([0.0, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1.0])
+_UP_TO_A_HEAD = np.array([0.6, 0.99, 1.8])
 
 
 def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
@@ -25,9 +26,7 @@ def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
         whole = (faces[0][0], faces[-1][1])
         exits, entries = _around(family, *whole, frame.slope.scale, 1)
         ends = frame.stations[[0, -1]]
-        grids.append(
-            (np.concatenate([exits, marks, ends, family.past_heads]), np.concatenate([entries, marks, ends]))
-        )
+        grids.append((np.concatenate([exits, marks, ends]), np.concatenate([entries, marks, ends])))
         features = [feature for feature in dict.fromkeys(features) if feature != whole]
     grids += [_around(family, *feature, _rise(family, *feature), 2) for feature in features]
     grids += [_behind_crest(family, *face) for face in faces if family.crack]
@@ -36,6 +35,9 @@ def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:
         grids.append(_under_load(family, (load.x, load.x + frame.sign * frame.slope.scale / 2)))
     if family.past_heads.size:
         grids += _between_supports(family)
+        grids += (
+            [(family.past_heads, faces[-1][1] + frame.slope.scale * _BEYOND_CREST[1:7:2])] if faces else []
+        )
     if (family.exits, family.entries) != ((0, frame.stations[-1]),) * 2:
         grids.append((np.linspace(*family.exits, 13), np.linspace(*family.entries, 13)))
     return [(_within(exits, family.exits), _within(entries, family.entries)) for exits, entries in grids]
@@ -81,11 +83,9 @@ def _under_load(family: Family, edges: Range) -> tuple[FloatArray, FloatArray]:
 def _between_supports(family: Family) -> list[tuple[FloatArray, FloatArray]]:
     """Return stations for the small slides from a toe or a support's head up to the next head, or over the crest."""
     marks = np.union1d(family.past_heads, family.frame.stations[family.frame.main_points])
-    grids = []
-    for start, end in _rising(family, marks):
-        exits, entries = np.array([0, 0.4]), np.array([0.5, 0.99, 1.3, 2.0])
-        grids.append((start + (end - start) * exits, start + (end - start) * entries))
-    return grids
+    return [
+        (np.array([start]), start + (end - start) * _UP_TO_A_HEAD) for start, end in _rising(family, marks)
+    ]
 
 
 def _rise(family: Family, toe: float, crest: float) -> float:

@@ -7,7 +7,8 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError
-from unsatcore.section.polyline import crossings, line_level, point_label
+from unsatcore.base.lengths import length_text
+from unsatcore.section.polyline import crossings, line_level, shown_point
 from unsatcore.section.slope import Slope
 from unsatcore.section.stresses import typical_envelope
 from unsatcore.stability.result import StabilityResult
@@ -54,7 +55,7 @@ class _Trace:
 
     def label(self, x: float) -> str:
         at = np.array([x])
-        return point_label(np.round(np.ravel(self.frame.to_section(at, self.level(at))), 3))
+        return shown_point(np.round(np.ravel(self.frame.to_section(at, self.level(at))), 3))
 
     def mass(self, start: float, end: float, count: int, crack: float) -> Mass:
         if self.arc is None:
@@ -117,7 +118,7 @@ def _trace(frame: Frame, surface: Surface, composite: bool) -> _Trace:
     line = frame.from_section(np.array(surface.points))
     sloping = np.flatnonzero(np.diff(line[:, 0]) > 0)
     if (upright := np.flatnonzero(np.diff(sloping) > 1)).size:
-        where = point_label(np.ravel(frame.to_section(*line[sloping[upright[0]] + 1])))
+        where = shown_point(np.ravel(frame.to_section(*line[sloping[upright[0]] + 1])))
         raise InputError(f"is vertical at {where}. Only its upper end may be, as a tension crack", "surface")
     line = line[sloping[0] : sloping[-1] + 2]
     if floor is not None:
@@ -136,7 +137,7 @@ def _spans(trace: _Trace, surface: Surface) -> list[tuple[float, float]]:
     if not spans:
         left, right = frame.slope.ground[[0, -1]]
         raise InputError(
-            f"{surface} misses the ground, which runs from {point_label(left)} to {point_label(right)}",
+            f"{surface} misses the ground, which runs from {shown_point(left)} to {shown_point(right)}",
             "surface",
         )
     # A circle through a toe may leave the ground there, though it would go on below the level in front.
@@ -173,7 +174,8 @@ def _checked_mass(trace: _Trace, surface: Surface, start: float, end: float, cou
     if trace.level(x).min() < -_TOUCHING * slope.scale:
         lowest = trace.label(x[trace.level(x).argmin()])
         raise InputError(
-            f"{surface} reaches {lowest}, below the base at y = {slope.base:g}. {_RUN_ALONG}", "surface"
+            f"{surface} reaches {lowest}, below the base at y = {length_text(slope.base, 6)}. {_RUN_ALONG}",
+            "surface",
         )
     return mass if frame.impenetrable is None else _clear_of_rock(trace, surface, mass)
 

@@ -96,9 +96,7 @@ def find_cuts(frame: Frame, slices: Slices) -> Cuts:
     pull = np.where(in_shear[support], 1, direction * np.sign(chord.imag))
     base = (slices.cos[row, surface] + 1j * slices.sin[row, surface]) * np.exp(1j * turn * (part - 0.5))
     on_base = pull * base.conj()
-    # Soil dilates as it shears, so a support is stretched until it leans past the base's normal by φ′.
-    resists = on_base.real - on_base.imag * slices.tan_friction[row, surface] > 0
-    in_tension = in_shear[support] | in_crack | (resists & (pull.real > 0))
+    in_tension = in_shear[support] | in_crack | ((on_base.real > 0) & (pull.real > 0))
     arm = heads[support] + distance * direction - slices.x[row, surface] - 1j * slices.y[row, surface]
     parts = np.array([on_base.real, -on_base.imag, (arm.conj() * pull).imag * in_crack]) * in_tension
     share = distance / lengths[support]
