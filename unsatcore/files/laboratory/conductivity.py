@@ -12,7 +12,7 @@ from unsatcore.base.errors import in_file
 from unsatcore.files.laboratory.measured import ConductivityData, SampleError
 from unsatcore.files.laboratory.points import By, read_each, read_points
 from unsatcore.files.laboratory.samples import Sample
-from unsatcore.files.laboratory.suction import Partner, read_suction, suction_unit
+from unsatcore.files.laboratory.suction import MeasuredQuantity, read_suction, suction_unit
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.agencies import HYPROP_CONDUCTIVITY
 from unsatcore.files.tables.headers import Header, settle_unit
@@ -96,7 +96,7 @@ def read_conductivity_samples(
     [('A', 2), ('B', 1)]
     """
     chosen, file = build_options(ConductivityOptions, options), as_path(path)
-    partner = Partner(
+    measured = MeasuredQuantity(
         "conductivity",
         "conductivity_column",
         chosen.conductivity_column,
@@ -107,8 +107,8 @@ def read_conductivity_samples(
         (RATE,),
     )
     with in_file(file):
-        points = read_points(file, chosen, partner, by, HYPROP_CONDUCTIVITY)
-        table, columns = points.table, (points.suction, points.partner)
+        points = read_points(file, chosen, measured, by, HYPROP_CONDUCTIVITY)
+        table, columns = points.table, (points.suction, points.measured)
         units = (
             suction_unit(table, columns[0], chosen),
             settle_unit(

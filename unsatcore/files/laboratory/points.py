@@ -13,7 +13,7 @@ from unsatcore.files.laboratory.measured import SampleError
 from unsatcore.files.laboratory.sample_columns import sample_columns, stack_columns
 from unsatcore.files.laboratory.sample_rows import stack_rows, suction_steps
 from unsatcore.files.laboratory.samples import Rows, Sample
-from unsatcore.files.laboratory.suction import Partner, choose_columns
+from unsatcore.files.laboratory.suction import MeasuredQuantity, choose_columns
 from unsatcore.files.tables.options import SuctionOptions, option_name
 from unsatcore.files.tables.reading import read_table
 from unsatcore.files.tables.table import Table
@@ -32,11 +32,11 @@ def how_to_part() -> str:
 
 @attrs.frozen
 class Points:
-    """A table with a row for each point: its columns of suction and of the partner, and each sample's rows."""
+    """A table with a row for each point: its columns of suction and of what is measured, and its samples."""
 
     table: Table
     suction: int
-    partner: int
+    measured: int
     groups: dict[str, Rows]
     keys: list[int]
     """The columns that tell samples apart, if there is more than the one."""
@@ -45,7 +45,7 @@ class Points:
 def read_points(
     file: Path,
     options: SuctionOptions,
-    partner: Partner,
+    measured: MeasuredQuantity,
     by: By,
     sheet: str,
     others: Sequence[tuple[str, str]] = (),
@@ -53,20 +53,20 @@ def read_points(
     """Read a laboratory's table of any shape. `others` are options that name further columns."""
 
     def suits(table: Table) -> int:
-        if partner.suits(table, options):
+        if measured.suits(table, options):
             return 2
-        return bool(suction_steps(table, partner) or sample_columns(table, partner, options.suction_column))
+        return bool(suction_steps(table, measured) or sample_columns(table, measured, options.suction_column))
 
     table = read_table(file, options, suits, usual_sheet=sheet)
     keys, taken = _grouping_columns(table, by), [table.find(name, key) for key, name in others]
-    if steps := [] if options.suction_column else suction_steps(table, partner):
+    if steps := [] if options.suction_column else suction_steps(table, measured):
         if by is not None and not keys and len(table.lines) > 1 and not options.where:
             raise InputError(f"has a sample in each of {len(table.lines)} rows. {how_to_part()}")
-        table = stack_rows(table, steps, partner)
-    elif pairs := sample_columns(table, partner, options.suction_column) if by is None else []:
-        table = stack_columns(table, pairs, partner)
+        table = stack_rows(table, steps, measured)
+    elif pairs := sample_columns(table, measured, options.suction_column) if by is None else []:
+        table = stack_columns(table, pairs, measured)
     else:
-        columns = choose_columns(table, options, partner, keys + taken)
+        columns = choose_columns(table, options, measured, keys + taken)
         return Points(table, *columns, _group_rows(table, keys, file.stem), keys)
     count = len(table.columns)
     if by is None:
@@ -74,7 +74,7 @@ def read_points(
             :1
         ]
     return Points(
-        table, count + stacking.SUCTION, count + stacking.PARTNER, _group_rows(table, keys, file.stem), keys
+        table, count + stacking.SUCTION, count + stacking.MEASURED, _group_rows(table, keys, file.stem), keys
     )
 
 

@@ -14,7 +14,7 @@ from unsatcore.files.laboratory.cycles import curve_warnings
 from unsatcore.files.laboratory.measured import RetentionData, SampleError
 from unsatcore.files.laboratory.points import By, read_each, read_points
 from unsatcore.files.laboratory.samples import Sample
-from unsatcore.files.laboratory.suction import Partner, read_suction, suction_unit
+from unsatcore.files.laboratory.suction import MeasuredQuantity, read_suction, suction_unit
 from unsatcore.files.laboratory.water import (
     WATER_WORDS,
     WaterColumn,
@@ -120,15 +120,17 @@ def read_retention_samples(
     chosen, file = build_options(RetentionOptions, options), as_path(path)
     rank, by_values = partial(water_rank, options=chosen), partial(water_by_values, options=chosen)
     is_sure = partial(surely_water, options=chosen)
-    partner = Partner("water", "water_column", chosen.water_column, rank, by_values, WATER_WORDS, is_sure)
+    measured = MeasuredQuantity(
+        "water", "water_column", chosen.water_column, rank, by_values, WATER_WORDS, is_sure
+    )
     others = [("weight_column", chosen.weight_column)] if chosen.weight_column else []
     with in_file(file):
-        points = read_points(file, chosen, partner, by, HYPROP_RETENTION, others)
+        points = read_points(file, chosen, measured, by, HYPROP_RETENTION, others)
         table, column = points.table, points.suction
         weights = [table.find(name, key) for key, name in others]
         unit = suction_unit(table, column, chosen)
-        water = settle_water(table, points.partner, chosen, points.groups.values())
-        _note_other_columns(table, [column, points.partner, *points.keys], weights)
+        water = settle_water(table, points.measured, chosen, points.groups.values())
+        _note_other_columns(table, [column, points.measured, *points.keys], weights)
         return read_each(
             points,
             partial(

@@ -7,7 +7,7 @@ import numpy as np
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.stacking import NO_SAMPLE, stacked, title_with
-from unsatcore.files.laboratory.suction import SUCTION_KINDS, Partner, suction_rank
+from unsatcore.files.laboratory.suction import SUCTION_KINDS, MeasuredQuantity, suction_rank
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.cells import as_name, carried_on
 from unsatcore.files.tables.headers import Header, read_header
@@ -15,18 +15,18 @@ from unsatcore.files.tables.options import option_name
 from unsatcore.files.tables.table import Table, listed
 
 
-def sample_columns(table: Table, partner: Partner, suction: str | None) -> list[tuple[int, int]]:
+def sample_columns(table: Table, measured: MeasuredQuantity, suction: str | None) -> list[tuple[int, int]]:
     """Return each sample's column of suction and its own column, if several samples stand side by side."""
-    if partner.given:
+    if measured.given:
         return []
     suctions = [table.find(suction, "suction_column")] if suction else table.best(suction_rank)
     # "H1" may be a sample, beside a column that is surely the suction.
     sure = [c for c in suctions if table.headers[c].units or table.headers[c].words & headers.SUCTION - {"h"}]
-    suctions = sure or (suctions[:1] if not table.best(partner.rank, suctions)[1:] else suctions)
-    own = [c for c in table.best(partner.rank, suctions) if partner.is_sure(table, c)]
+    suctions = sure or (suctions[:1] if not table.best(measured.rank, suctions)[1:] else suctions)
+    own = [c for c in table.best(measured.rank, suctions) if measured.is_sure(table, c)]
     if (
         len(own) > 1
-        and len({_measure(table.headers[c], partner) for c in own}) > 1
+        and len({_measure(table.headers[c], measured) for c in own}) > 1
         and not _names_only(table, own)
     ):
         return []
@@ -38,8 +38,8 @@ def sample_columns(table: Table, partner: Partner, suction: str | None) -> list[
     return [(max(s for s in suctions if s < c), c) for c in own]
 
 
-def _measure(header: Header, partner: Partner) -> tuple[object, ...]:
-    return header.scale, header.unit(*partner.kinds), header.is_by_mass
+def _measure(header: Header, measured: MeasuredQuantity) -> tuple[object, ...]:
+    return header.scale, header.unit(*measured.kinds), header.is_by_mass
 
 
 def _names_only(table: Table, columns: Sequence[int]) -> bool:
@@ -57,7 +57,7 @@ def _may_be_sample(table: Table, column: int) -> bool:
     return not ((np.diff(values) == 1).all() or (values == values[0]).all())
 
 
-def stack_columns(table: Table, pairs: list[tuple[int, int]], partner: Partner) -> Table:
+def stack_columns(table: Table, pairs: list[tuple[int, int]], measured: MeasuredQuantity) -> Table:
     """Stack a table that has a column, or a pair of columns, for each sample."""
     first, count = table.header(pairs[0][0]), len(table.lines)
     suctions: list[str] = []
@@ -66,16 +66,16 @@ def stack_columns(table: Table, pairs: list[tuple[int, int]], partner: Partner) 
         if own and not (unit and own.same_as(unit)):
             raise InputError(
                 f"{table.label(column)} is not in the unit of {table.label(pairs[0][0])}. Read one sample at a "
-                f"time, with {option_name('suction_column')} and {option_name(partner.key)}"
+                f"time, with {option_name('suction_column')} and {option_name(measured.key)}"
             )
         suctions += table.columns[column]
     columns = [column for _, column in pairs]
-    measure, samples = _column_names(table, pairs, partner)
+    measure, samples = _column_names(table, pairs, measured)
     table.notes.append(f"each of {len(pairs)} {table.words[1]}s is a sample")
     cells = [cell for column in columns for cell in table.columns[column]]
     points = suctions, cells, [name for name in samples for _ in range(count)]
     used = list(dict.fromkeys(column for column, _ in pairs))
-    names = first.text, f"{measure} {title_with(table, partner.words)}".strip()
+    names = first.text, f"{measure} {title_with(table, measured.words)}".strip()
     long = stacked(
         table, list(range(count)) * len(pairs), points, names, (listed(map(table.label, used), 3), columns)
     )
@@ -84,7 +84,9 @@ def stack_columns(table: Table, pairs: list[tuple[int, int]], partner: Partner) 
     return long
 
 
-def _column_names(table: Table, pairs: list[tuple[int, int]], partner: Partner) -> tuple[str, list[str]]:
+def _column_names(
+    table: Table, pairs: list[tuple[int, int]], measured: MeasuredQuantity
+) -> tuple[str, list[str]]:
     """Part the headers into what they say of the measure, and the names of the samples."""
 
     def parts(column: int) -> tuple[list[str], str]:
@@ -94,7 +96,7 @@ def _column_names(table: Table, pairs: list[tuple[int, int]], partner: Partner) 
 
     columns = [column for _, column in pairs]
     shared = frozenset.intersection(*(table.headers[c].words for c in columns)) & (
-        partner.words | {"of", "soil"}
+        measured.words | {"of", "soil"}
     )
     over = carried_on(table.over_headers)
     choices = (

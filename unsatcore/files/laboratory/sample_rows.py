@@ -8,7 +8,7 @@ import numpy as np
 
 from unsatcore.base.errors import InputError
 from unsatcore.files.laboratory.stacking import NO_SAMPLE, stacked, title_with
-from unsatcore.files.laboratory.suction import SUCTION_KINDS, Partner, suction_rank
+from unsatcore.files.laboratory.suction import SUCTION_KINDS, MeasuredQuantity, suction_rank
 from unsatcore.files.tables import headers
 from unsatcore.files.tables.cells import NumericCell, read_numbers
 from unsatcore.files.tables.headers import Header, read_header
@@ -63,7 +63,7 @@ def _suctions(table: Table, steps: list[_SuctionHeader]) -> list[float]:
     return [float(top) / int(bottom or 1) for top, bottom in zip(readings.values, bottoms, strict=True)]
 
 
-def suction_steps(table: Table, partner: Partner) -> list[_SuctionHeader]:
+def suction_steps(table: Table, measured: MeasuredQuantity) -> list[_SuctionHeader]:
     """Return the columns of a table with a row for each sample and a suction in each header, if it is one."""
     groups: dict[str, list[_SuctionHeader]] = {}
     for step in filter(None, (_step(column, table.headers[column]) for column in table.numeric)):
@@ -71,9 +71,9 @@ def suction_steps(table: Table, partner: Partner) -> list[_SuctionHeader]:
         if (step.unit or rest.is_known or not rest.words) and not rest.words & NO_SAMPLE:
             groups.setdefault(rest.folded, []).append(step)
     series = [s for s in groups.values() if len({step.number for step in s}) >= (2 if s[0].unit else 3)]
-    if partner.given:
-        series = [steps for steps in series if read_header(partner.given).folded in steps[0].rest.lower()]
-    ranks = [partner.rank(read_header(steps[0].rest)) for steps in series]
+    if measured.given:
+        series = [steps for steps in series if read_header(measured.given).folded in steps[0].rest.lower()]
+    ranks = [measured.rank(read_header(steps[0].rest)) for steps in series]
     series = [steps for steps, rank in zip(series, ranks, strict=True) if rank == max(ranks)]
     if not series:
         return []
@@ -82,17 +82,17 @@ def suction_steps(table: Table, partner: Partner) -> list[_SuctionHeader]:
     ]
     if any(suction_rank(header) > 1 for header in others):
         return []
-    if sum(partner.rank(header) > 1 for header in others) >= len(series[0]) > 0 == max(ranks):
+    if sum(measured.rank(header) > 1 for header in others) >= len(series[0]) > 0 == max(ranks):
         return []
     if len(series) > 1:
         shown = listed(repr(steps[0].rest) for steps in series)
         raise InputError(
-            f"more than one set of columns may hold {partner.what}. Choose with {option_name(partner.key)}: {shown}"
+            f"more than one set of columns may hold {measured.what}. Choose with {option_name(measured.key)}: {shown}"
         )
     return series[0]
 
 
-def stack_rows(table: Table, steps: list[_SuctionHeader], partner: Partner) -> Table:
+def stack_rows(table: Table, steps: list[_SuctionHeader], measured: MeasuredQuantity) -> Table:
     """Stack a table that has a row for each sample."""
     numbers = _suctions(table, steps)
     units = [step.unit for step, number in zip(steps, numbers, strict=True) if step.unit or number] or [None]
@@ -114,7 +114,7 @@ def stack_rows(table: Table, steps: list[_SuctionHeader], partner: Partner) -> T
     )
     names = (
         f"suction ({unit.name})" if unit else "",
-        f"{steps[0].rest} {title_with(table, partner.words)}".strip(),
+        f"{steps[0].rest} {title_with(table, measured.words)}".strip(),
     )
     rows = np.repeat(np.arange(len(samples)), len(steps)).tolist()
     labelled = [table.names(c) if c not in table.numeric else cells for c, cells in enumerate(table.columns)]

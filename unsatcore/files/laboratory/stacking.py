@@ -6,7 +6,7 @@ from unsatcore.files.tables import headers
 from unsatcore.files.tables.headers import read_header
 from unsatcore.files.tables.table import Table, listed
 
-SUCTION, PARTNER, NAME = -3, -2, -1
+SUCTION, MEASURED, NAME = -3, -2, -1
 """The columns that a stacked table ends with."""
 
 NO_SAMPLE = (
@@ -27,10 +27,10 @@ def stacked(
     names: tuple[str, str],
     sources: tuple[str, Sequence[int]],
 ) -> Table:
-    """Return the table with one row for each point, and the suction, its partner and the name as last columns."""
+    """Return the table with a row for each point. Its last columns are the suction, the measurement and the name."""
     kept = [[cells[row] for row in rows] if c not in sources[1] else [""] * len(rows)
             for c, cells in enumerate(table.columns)]  # fmt: skip
     long = table.rebuilt([*kept, *points], [*(header.text for header in table.headers), *names, ""], rows)
     count, spread = len(long.columns), listed((repr(table.headers[c].text) for c in sources[1]), 3)
-    long.labels = {count + SUCTION: sources[0], count + PARTNER: f"the set of {table.words[1]}s {spread}"}
+    long.labels = {count + SUCTION: sources[0], count + MEASURED: f"the set of {table.words[1]}s {spread}"}
     return long

@@ -43,7 +43,7 @@ def suction_rank(header: Header) -> int:
 
 
 @attrs.frozen
-class Partner:
+class MeasuredQuantity:
     """What is measured against suction, and how its column is known."""
 
     what: str
@@ -67,27 +67,27 @@ class Partner:
 
 
 def choose_columns(
-    table: Table, options: SuctionOptions, partner: Partner, taken: Sequence[int]
+    table: Table, options: SuctionOptions, measured: MeasuredQuantity, taken: Sequence[int]
 ) -> tuple[int, int]:
-    """Return the columns of suction and of its partner: by option, then by header, then by their numbers."""
+    """Return the columns of suction and of its measured quantity: by option, then by header, then by their numbers."""
     suction = table.find(options.suction_column, "suction_column") if options.suction_column else None
-    other = table.find(partner.given, partner.key) if partner.given else None
+    other = table.find(measured.given, measured.key) if measured.given else None
     if other is None:
-        found = table.best(partner.rank, [*taken, suction])
+        found = table.best(measured.rank, [*taken, suction])
         if len(found) > 1:
-            raise table.undecided(partner.what, partner.key, found)
+            raise table.undecided(measured.what, measured.key, found)
         other = found[0] if found else None
     if suction is None:
         suction = _named_suction(table, options, [*taken, other])
     if suction is not None and suction == other:
-        raise InputError(f"{table.label(suction)} cannot hold both suction and {partner.what}", partner.key)
+        raise InputError(f"{table.label(suction)} cannot hold both suction and {measured.what}", measured.key)
     spare = [
         column
         for column in table.numeric
         if column not in (*taken, suction, other) and _is_spare(table, column)
     ]
     if suction is None and other is None and len(spare) == 2:
-        other = partner.by_values(table, *spare)
+        other = measured.by_values(table, *spare)
         if other is None:
             raise table.undecided("suction", "suction_column", spare)
         spare.remove(other)
@@ -95,7 +95,7 @@ def choose_columns(
     if suction is None:
         suction = _only(table, spare, "suction", "suction_column")
         spare = []
-    return suction, _only(table, spare, partner.what, partner.key) if other is None else other
+    return suction, _only(table, spare, measured.what, measured.key) if other is None else other
 
 
 def _only(table: Table, spare: list[int], what: str, key: str) -> int:

@@ -68,7 +68,6 @@ def read_line(
     chosen, file = build_options(LineOptions, options), as_path(path)
     with under_key("unit"):
         metres = unit_factor(unit, "m")
-    points: FloatArray
     with in_file(file):
         if is_drawing(read_bytes(file)):
             if other := [name for name in options if name != "drawing_unit" and options[name] is not None]:
@@ -88,11 +87,11 @@ def read_line(
         if len(points) > 3 and (points[0] == points[-1]).all():
             points = points[:-1]
         elif (np.diff(points[:, 0]) <= 0).all():
-            points = points[::-1].copy()
+            points = np.ascontiguousarray(points[::-1])
         if len(points) < 2:
             raise InputError("holds fewer than two points of a line")
     pass_on(warnings, file, on_warning)
-    return points
+    return np.asarray(points, dtype=np.float64)
 
 
 def _rank(header: Header, names: tuple[frozenset[str], ...], rivals: frozenset[str]) -> int:
