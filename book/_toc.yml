@@ -38,6 +38,7 @@ parts:
       - file: reference/flow
       - file: reference/slices
       - file: reference/studies
+      - file: reference/calibration
       - file: reference/models
       - file: reference/soils
       - file: reference/python

@@ -15,6 +15,7 @@ from unsatcore.base.registry import plugin_problems, register, unregister
 from unsatcore.base.units import to_number
 from unsatcore.base.version import version as _version
 from unsatcore.case.case import Case, read_case
+from unsatcore.case.comparison import Comparison
 from unsatcore.case.result import Result
 from unsatcore.case.run import run
 from unsatcore.case.series import Series
@@ -94,6 +95,8 @@ from unsatcore.stability.yielding import with_yield_coefficient
 from unsatcore.stress.crack import crack_depth
 from unsatcore.stress.maps import RegimeMap, critical_value, regime_area_ratios, regime_map
 from unsatcore.stress.regime import Regime, regime
+from unsatcore.studies.calibration.calibrate import calibrate
+from unsatcore.studies.calibration.result import Calibration
 from unsatcore.studies.reliability import Reliability, reliability
 from unsatcore.studies.sweep import Sweep, sweep
 from unsatcore.studies.threshold import Thresholds, threshold
@@ -108,9 +111,11 @@ __all__ = [
     "WATER_TABLE",
     "Block",
     "Bottom",
+    "Calibration",
     "Case",
     "Circle",
     "Column",
+    "Comparison",
     "ConditionReader",
     "ConductivityData",
     "ConvergenceError",
@@ -174,6 +179,7 @@ __all__ = [
     "Weather",
     "WeighedWater",
     "Zone",
+    "calibrate",
     "crack_depth",
     "critical_value",
     "draining_suction",

@@ -21,6 +21,7 @@ from unsatcore.case.geometry import crack_poisson_ratio, read_column, read_crack
 from unsatcore.case.memo import Memo
 from unsatcore.case.methods import When, read_method_times, read_methods
 from unsatcore.case.named_files import NamedFiles
+from unsatcore.case.observations import Observation, at_the_readings, read_observations
 from unsatcore.case.soils import CaseSoil, read_soil
 from unsatcore.case.source import CaseLike, CaseSource, load_source
 from unsatcore.flow.column import Column
@@ -30,7 +31,7 @@ from unsatcore.section.slope import Slope
 from unsatcore.stability.method import StabilityMethod
 from unsatcore.stress.crack import crack_in_column
 
-STUDY_KEYS = ("sweep", "uncertainty", "threshold")
+STUDY_KEYS = ("sweep", "uncertainty", "threshold", "calibrate")
 CASE_KEYS = (
     "format",
     "title",
@@ -43,6 +44,7 @@ CASE_KEYS = (
     "flow",
     "stability",
     "cross_check",
+    "observations",
 )
 _WATER_WEIGHT = ParameterSpec(unit="kN/m^3", above=0, at_most=100)
 
@@ -79,6 +81,8 @@ class Case:
         What had to be mended in reading lines and levels.
     cross_check : bool
         Whether a run looks for a lower F by other methods.
+    observations : tuple
+        Each sensor, with its record.
     """
 
     source: CaseSource = attrs.field(repr=False)
@@ -95,6 +99,7 @@ class Case:
     file_warnings: tuple[str, ...] = attrs.field(default=(), repr=False)
     method_times: tuple[When, ...] = ()
     cross_check: bool = True
+    observations: tuple[Observation, ...] = attrs.field(default=(), repr=False)
 
     @property
     def labels(self) -> list[str]:
@@ -166,6 +171,9 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                         (table["flow"], weight, unit),
                         partial(read_flow, table["flow"], files),
                     )
+            observations = read_observations(table.get("observations", ()), files)
+            if flow and observations:
+                flow = at_the_readings(flow, observations, on_slope="slope" in table)
             listed = table.get("stability", [])
             methods = memo.get("methods", (listed, weight, unit), partial(read_methods, listed))
             soils = _read_soils(source, flow, weight, memo)
@@ -179,6 +187,7 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 **_read_geometry(table, soils, flow, bool(methods), weight),
                 method_times=read_method_times(listed, flow),
                 cross_check=_switch(table, "cross_check", True),
+                observations=observations,
                 length_unit=unit,
                 named_files=tuple(files.paths),
                 file_warnings=tuple(files.warnings),

@@ -1,6 +1,7 @@
 """Read the flow of a case."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,12 @@ class FlowSetup:
         """The keyword arguments of `FlowSolver.solve`."""
         others = (*self.solver.slope_keys, "depths")
         return {key: value for key, value in self.given.items() if key not in others}
+
+    @property
+    def start(self) -> datetime | None:
+        """The date of time 0, if a weather record has one."""
+        records = [self.top, *(record for _, record in self.records)]
+        return next((one.start for one in records if isinstance(one, Weather) and one.start), None)
 
     @property
     def weather_file(self) -> Path | None:

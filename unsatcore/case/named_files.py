@@ -1,4 +1,4 @@
-"""Read the lines, levels and weather records that a case keeps in files."""
+"""Read the lines, levels, weather and sensors' records that a case keeps in files."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -14,6 +14,7 @@ from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.tables import required
 from unsatcore.case.memo import Memo
 from unsatcore.case.source import CaseSource
+from unsatcore.files.weather.record import Record
 from unsatcore.flow.weather import Weather
 
 
@@ -40,6 +41,11 @@ class NamedFiles:
         """Return a weather record, and enter it in `records`."""
         record: Weather = self._read(files.read_weather, table, "weather", {})
         records[record] = self.paths[-1]
+        return record
+
+    def record(self, table: Mapping[str, Any], unit: str) -> Record:
+        """Return a sensor's record in this unit."""
+        record: Record = self._read(files.read_record, table, "data", {"unit": unit})
         return record
 
     def _points(self, read: Any, value: str | Mapping[str, Any], **settings: Any) -> FloatArray:

@@ -16,6 +16,7 @@ from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.model import Model
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import Case
+from unsatcore.case.comparison import Comparison
 from unsatcore.case.cross_check import LowerFound
 from unsatcore.case.reliance import WithoutSuction
 from unsatcore.case.series import Series, governing_series, time_index
@@ -62,6 +63,8 @@ class Result:
         None, or a cross-check more than 3% below the governing F, with its `method`, `options` and `result`.
     without_suction
         None where suction adds nothing, or the governing surface's `factor_of_safety` without it.
+    observations : tuple of Comparison
+        Each sensor's readings, beside what was computed for it.
     """
 
     case: Case
@@ -72,6 +75,7 @@ class Result:
     slope_flow: SlopeFlow | None = None
     lower_found: LowerFound | None = None
     without_suction: WithoutSuction | None = None
+    observations: tuple[Comparison, ...] = ()
 
     @property
     def soils(self) -> dict[str, Soil]:
@@ -169,6 +173,7 @@ class Result:
             "flow": self.flow and self.flow.to_dict(),
             "regime": shape and attrs.asdict(shape),
             "crack_depth": self.crack_depth,
+            "observations": [one.to_dict() for one in self.observations],
             "stability": [
                 {"method": one.method.label, "time": time, **_plain_extras(result)}
                 for one in self.stability

@@ -13,6 +13,7 @@ from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.base.registry import plugin_problems
 from unsatcore.case.analysis import analyse_case
 from unsatcore.case.case import Case, read_case
+from unsatcore.case.comparison import check_observations, compare, comparison_warnings
 from unsatcore.case.cross_check import cross_check
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.memo import Memo
@@ -53,6 +54,10 @@ def run(case: CaseLike | Case) -> Result:
     check_case(case)
     with in_file(case.source.label), lengths_shown_in(case.length_unit):
         result = _on_slope(case, case.slope) if case.slope else _in_column(case)
+        if case.observations:
+            compared = compare(case)
+            doubts = comparison_warnings(case, compared)
+            result = attrs.evolve(result, observations=compared, warnings=(*result.warnings, *doubts))
     warnings = [*plugin_problems(), *case.warnings, *result.warnings]
     return attrs.evolve(result, warnings=tuple(dict.fromkeys(warnings)))
 
@@ -88,7 +93,8 @@ def _on_slope(case: Case, slope: Slope) -> Result:
 
 def check_case(case: Case) -> None:
     """Raise for whatever the solver and the methods can refuse without solving."""
-    with in_file(case.source.label):
+    with in_file(case.source.label), lengths_shown_in(case.length_unit):
+        check_observations(case)
         for index, method in enumerate(case.methods):
             assert case.slope is not None
             with under_key(f"stability.{index}"):

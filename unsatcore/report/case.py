@@ -5,6 +5,7 @@ from unsatcore.case.result import Result
 from unsatcore.report.flow import flow_section
 from unsatcore.report.headline import beside_the_answer
 from unsatcore.report.inputs import input_section, soil_section
+from unsatcore.report.observations import observation_section
 from unsatcore.report.page import Code, Page
 from unsatcore.report.stability import stability_section
 
@@ -24,7 +25,13 @@ def case_page(result: Result) -> Page:
         headline += f", but a cross-check finds {lower.factor_of_safety:.3f}"
     with lengths_shown_in(case.length_unit):
         soils = [soil_section(name, entry) for name, entry in case.soils.items()]
-        sections = [stability_section(result), input_section(case), *soils, flow_section(result)]
+        sections = [
+            stability_section(result),
+            observation_section(result.observations),
+            input_section(case),
+            *soils,
+            flow_section(result),
+        ]
     return Page(
         title=case.title,
         headline=headline,

@@ -17,6 +17,7 @@ from unsatcore.files.writing.formats import csv_lines
 from unsatcore.files.writing.output import write_outputs
 from unsatcore.report.abridged import abridged
 from unsatcore.report.case import case_page
+from unsatcore.report.observations import observations_csv
 from unsatcore.report.streams import balance_csv, profiles_csv, results_json, time_cells, time_columns
 
 RESULT_FILES = ("results.json", "report.html", "stability.csv", "surfaces.csv", "profiles.csv", "balance.csv")
@@ -55,6 +56,8 @@ def write_results(result: Result, folder: str | os.PathLike[str], *, full: bool 
         files["profiles.csv"] = profiles_csv(written, written.flow)
         if written.is_transient:
             files["balance.csv"] = balance_csv(written, written.flow)
+    if result.observations:
+        files["observations.csv"] = observations_csv(result.observations)
     for name, content in _offered_files(result):
         if name in (*RESULT_FILES, *files) or not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(f"a result offers a file named {name!r}, which is taken or is no plain name")

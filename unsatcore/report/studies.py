@@ -17,7 +17,9 @@ from unsatcore.files.writing.folder import claim_folder, writing_in
 from unsatcore.files.writing.formats import csv_lines, json_text
 from unsatcore.files.writing.manifest import JOURNAL
 from unsatcore.files.writing.output import Content, write_outputs
+from unsatcore.report.calibration import write_calibration
 from unsatcore.report.page import Block, Code, Page, Section, Table, picture
+from unsatcore.studies.calibration.result import Calibration
 from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes
 from unsatcore.studies.reliability import Reliability, probability_label
@@ -35,14 +37,14 @@ ADD_THE_METHOD = "To study that slide, add these lines to the case:"
 
 
 def write_study(
-    result: StudyResult, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
+    result: StudyResult | Calibration, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
 ) -> dict[str, Path]:
     """Write a study's results.csv, results.json and report.html, in place of an earlier run's.
 
     Parameters
     ----------
-    result : Sweep, Reliability or Thresholds
-        What the study returned.
+    result : Sweep, Reliability, Thresholds or Calibration
+        What the study returned. A calibration writes observations.csv and calibrated.toml in place of results.csv.
     folder : path
         Where to write. Another study that is stored there is first moved to `earlier-1`.
     axes : sequence of str
@@ -61,6 +63,8 @@ def write_study(
     >>> sorted(uc.write_study(uc.sweep(case, {"slope.angle": [25, 35]}), "angles"))
     ['report.html', 'results.csv', 'results.json']
     """
+    if isinstance(result, Calibration):
+        return write_calibration(result, folder)
     with claim_folder(folder) as held, writing_in(held.path):
         files: dict[str, Content | Callable[[], Content]] = {
             "results.csv": csv_lines(result.header, result.table()),

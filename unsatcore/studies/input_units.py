@@ -30,7 +30,7 @@ class InputUnits:
 
     def label(self, steps: Steps) -> str:
         """Return the unit of a bare number at this place as it is printed, or nothing."""
-        unit = self._read_in(steps, self.valid)
+        unit = self.read_in(steps, self.valid)
         return self.length_unit if unit == "m" else unit_label(unit).replace("deg", "°")
 
     def in_si(self, steps: Steps, value: Any) -> Any:
@@ -47,12 +47,12 @@ class InputUnits:
         if (
             isinstance(value, int | float)
             and not isinstance(value, bool)
-            and self._read_in(steps, context) == "m"
+            and self.read_in(steps, context) == "m"
         ):
             return float(f"{value * unit_factor(self.length_unit, 'm'):.15g}")
         return value
 
-    def _read_in(self, steps: Steps, context: Changes) -> str:
+    def read_in(self, steps: Steps, context: Changes) -> str:
         """Build the case with a probe in the input's place, so that this works for any plugin's keys."""
         if steps not in self._found:
             probe = UnitProbe()

@@ -16,6 +16,7 @@ from unsatcore.report.abridged import abridged
 from unsatcore.report.case_files import RESULT_FILES, write_results
 from unsatcore.report.flow import water_rows
 from unsatcore.report.headline import beside_the_answer
+from unsatcore.report.observations import score_table
 from unsatcore.report.stability import summary_table
 from unsatcore.report.streams import results_json
 
@@ -61,3 +62,7 @@ def _show(result: Result, as_json: bool, full: bool) -> None:
             terminal.say(f"\n{result.lower_found.case_lines}")
     elif result.flow or result.slope_flow:
         terminal.show_table(("Flow", ""), water_rows(result))
+    if result.observations:
+        scores = score_table(result.observations)
+        terminal.say()
+        terminal.show_table(scores.header, scores.rows)

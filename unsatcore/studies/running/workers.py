@@ -75,6 +75,18 @@ class Workers:
                 # A point's own failure is in its record, so this one is the workers'.
                 raise self._explained(error) from error
 
+    @contextmanager
+    def kept_open(self, seconds: float) -> Iterator["Workers"]:
+        """Give workers that stay up through many small runs, which together would take so many seconds here."""
+        count = self.count or _usable_cores()
+        is_local = self.executor is None and self.scheduler is None
+        # Each small run waits for its slowest point, so sharing gains less than in one large run.
+        if is_local and (count == 1 or (self.count is None and seconds < 5 * _SECONDS_WORTH_SHARING)):
+            yield Workers(count=1)
+            return
+        with self._executor(count) as (executor, _):
+            yield Workers(executor=executor, points_are_slow=True)
+
     def _explained(self, error: Exception) -> InputError:
         if isinstance(error, BrokenExecutor | MemoryError) or type(error).__name__ == "KilledWorker":
             return InputError(

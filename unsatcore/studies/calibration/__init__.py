@@ -1,0 +1,1 @@
+"""Fit inputs of a case to its observations."""
