@@ -157,3 +157,19 @@ def test_the_numbers_outlive_a_report_that_fails(tmp_path, command, monkeypatch)
         in complaint
     )
     assert json.loads((out / "results.json").read_text())["flow"] is None
+
+
+@pytest.mark.parametrize("fault", ["tables", "summary"])
+def test_the_numbers_outlive_a_plugins_faulty_result(tmp_path, register, fault):
+    faulty = type("Faulty", (uc.StabilityResult,), {fault: lambda result: 1 / 0})
+
+    @register
+    class Careless(uc.StabilityMethod):
+        name = "careless"
+
+        def analyse(self, slope, water):
+            return faulty(1.5)
+
+    with pytest.raises((ZeroDivisionError, uc.InputError), match="division by zero"):
+        uc.write_results(uc.run(DRY | {"stability": [{"method": "careless"}]}), tmp_path)
+    assert json.loads((tmp_path / "results.json").read_text())["governing"]["factor_of_safety"] == 1.5

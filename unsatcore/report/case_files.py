@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ from unsatcore.base.blocks import Columns
 from unsatcore.base.errors import InputError
 from unsatcore.case.result import Result
 from unsatcore.files.writing.formats import csv_lines
-from unsatcore.files.writing.output import write_outputs
+from unsatcore.files.writing.manifest import JOURNAL
+from unsatcore.files.writing.output import Content, write_outputs
 from unsatcore.report.abridged import abridged
 from unsatcore.report.case import case_page
 from unsatcore.report.observations import observations_csv
@@ -58,12 +60,23 @@ def write_results(result: Result, folder: str | os.PathLike[str], *, full: bool 
             files["balance.csv"] = balance_csv(written, written.flow)
     if result.observations:
         files["observations.csv"] = observations_csv(result.observations)
-    for name, content in _offered_files(result):
-        if name in (*RESULT_FILES, *files) or not re.fullmatch(r"\w[\w.-]*", name):
+    try:
+        later = _made_later(_offered_files(result), taken=[*RESULT_FILES, *files])
+    except Exception:
+        # A plugin's fault must not cost the run its numbers.
+        write_outputs(folder, files, inputs=result.case.input_files)
+        raise
+    later["report.html"] = lambda: case_page(result).html()
+    return write_outputs(folder, files | later, inputs=result.case.input_files)
+
+
+def _made_later(offered: Iterable[tuple[str, Content]], taken: list[str]) -> dict[str, Callable[[], Content]]:
+    later: dict[str, Callable[[], Content]] = {}
+    for name, content in offered:
+        if name in (*taken, *later, JOURNAL) or not re.fullmatch(r"\w[\w.-]*", name):
             raise InputError(f"a result offers a file named {name!r}, which is taken or is no plain name")
-        files[name] = content
-    files["report.html"] = lambda: case_page(result).html()
-    return write_outputs(folder, files, inputs=result.case.input_files)
+        later[name] = partial(lambda given: given, content)
+    return later
 
 
 def _offered_files(result: Result) -> Iterator[tuple[str, Any]]:

@@ -34,15 +34,17 @@ def run(
 
 
 def run_and_show(path: Path, folder: Path, as_json: bool, full: bool = False) -> None:
-    """Run a case file, print a short table or the JSON, and write its results."""
+    """Run a case file, write its results, and print a short table or the JSON."""
     with terminal.output_folder(folder) as held:
         with terminal.progress_bars():
             case = read_case(path)
             terminal.show_what_was_read(case)
             refuse_overwriting([folder / name for name in RESULT_FILES], case.input_files)
             result = run_case(case)
-        _show(result, as_json, full)
-        written = write_results(result, held, full=full)
+        try:
+            written = write_results(result, held, full=full)
+        finally:
+            _show(result, as_json, full)
     if not as_json:
         terminal.say(f"\nReport: {written['report.html'].resolve()}")
 
