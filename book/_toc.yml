@@ -22,6 +22,7 @@ parts:
       - file: textbook/rain
       - file: textbook/parametric-study
       - file: textbook/reliability
+      - file: textbook/mending
   - caption: Plugins
     chapters:
       - file: plugins/tutorial
