@@ -78,8 +78,10 @@ def signature(name, function):
 
 
 def members(cls):
-    """Yield the name and the value of each public method and property that the project gives a class."""
-    ours = [base for base in cls.__mro__ if base.__module__.startswith("unsatcore")]
+    """Yield the name and the value of each public method and property that a class adds."""
+    # What comes from a public base is listed there.
+    listed = {above for base in cls.__mro__[1:] if base.__name__ in uc.__all__ for above in base.__mro__}
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("unsatcore") and base not in listed]
     for name in sorted({name for base in ours for name in vars(base) if not name.startswith("_")}):
         member = inspect.getattr_static(cls, name)
         if isinstance(member, property | functools.cached_property):

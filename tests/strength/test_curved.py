@@ -139,3 +139,19 @@ def test_no_circle_is_rejected_for_a_wild_first_tangent():
     soil = uc.preset("loam").soil(unit_weight=19, strength=strength("power", a=4, b=0.5))
     result = analyse("spencer", uc.Slope.simple(10, 35, soil, -3))
     assert "lowest_rejected" not in result.details
+
+
+@pytest.mark.parametrize("active", [True, False])
+def test_the_push_of_nails_on_a_base_moves_it_along_the_envelope(active):
+    model, formula = ENVELOPES["power"]
+    nail = uc.Support.create(
+        "nail", head=[5 * math.sqrt(3), 5], length=15, angle=25, capacity=80, active=active
+    )
+    bare, nailed = (
+        analyse("spencer", slope_of(model, supports=some), surface=CIRCLE) for some in ([], [nail])
+    )
+    table = nailed.details["slices"]
+    assert (table["normal_stress"] - bare.details["slices"]["normal_stress"]).max() > 20
+    assert table["shear_strength"] == pytest.approx(
+        formula(table["normal_stress"] - table["suction_stress"]), abs=1e-4
+    )
