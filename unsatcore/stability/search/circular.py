@@ -74,15 +74,23 @@ class CircleSearch:
 
         `lowest` is the least F on the grids of all families, and `so_far` the least F that any has reached.
         """
-        descent = Descent(self._circles, solver, resumes=False)
-        if len(self._last) and descent.nearest_allowed(self._last)[1].min() < _STILL_CRITICAL * lowest:
-            descent = attrs.evolve(descent, resumes=True)
+        descent, known = Descent(self._circles, solver, resumes=False), np.empty(0)
+        if len(self._last):
+            known = descent.nearest_allowed(self._last)[1]
+            descent = attrs.evolve(descent, resumes=known.min() < _STILL_CRITICAL * lowest)
         circles, factors, _ = descent.descend(self._new_starts(grid, lowest), FIRST_STEP, so_far, rough=True)
         rivals = _ranked(circles, factors)
         rivals = rivals[factors[rivals] <= _RIVAL_RATIO * factors.min(initial=so_far)]
-        starts = np.vstack([circles[rivals], self._last])
-        steps = np.repeat([FINE_STEP, FINE_STEP / 3], [rivals.size, len(self._last)])
-        circles, factors, blocked = descent.descend(starts, steps, so_far, rough=False)
+        circles = np.vstack([circles[rivals], self._last])
+        steps = np.repeat([FINE_STEP, FINE_STEP / 2], [rivals.size, len(self._last)])
+        chosen, factors = np.arange(len(circles)), np.zeros(len(circles))
+        if descent.resumes:
+            factors = np.append(descent.nearest_allowed(circles[: rivals.size])[1], known)
+            chosen = _worth_refining(circles, factors)
+        blocked = np.zeros(len(circles), dtype=bool)
+        circles[chosen], factors[chosen], blocked[chosen] = descent.descend(
+            circles[chosen], steps[chosen], so_far, rough=False
+        )
         order, least = _ranked(circles, factors), factors.min(initial=so_far)
         close = factors[order] < (1.01 if descent.resumes else 1.05) * least
         stalled = circles[order[blocked[order] & close][:3]]
@@ -101,7 +109,12 @@ class CircleSearch:
 
     def _new_starts(self, grid: SolvedGrid, lowest: float) -> FloatArray:
         """Return the low minima of the grid, but for those that were followed in an earlier, much alike pore water."""
-        rivals = grid.minima[grid.factors[grid.minima] <= 1.5 * lowest][: 6 * _MOST_STARTS]
+        rivals = grid.minima[grid.factors[grid.minima] <= 1.5 * lowest]
+        if self.family.past_heads.size:
+            # Evenly spaced supports repeat one slide many times, and only the ends of such a run can differ.
+            rises = np.diff(grid.factors[rivals], prepend=-np.inf, append=np.inf) > 1e-6
+            rivals = rivals[rises[1:] | rises[:-1]]
+        rivals = rivals[: 6 * _MOST_STARTS]
         fresh = []
         for index in rivals[distinct(grid.circles[rivals], 0.1)][:_MOST_STARTS].tolist():
             now = np.array([grid.factors[index], lowest])
@@ -127,6 +140,14 @@ class CircleSearch:
         return [
             self.found(circles[index], factors[index]) for index in _ranked(circles, factors, 40, apart=1e-9)
         ]
+
+
+def _worth_refining(circles: FloatArray, factors: FloatArray) -> np.ndarray:
+    """Return the best three circles, those of other slides that come close, and any that have just been rejected."""
+    ranked = _ranked(circles, factors, apart=0.1)
+    unlike = distinct(circles[ranked], 0.5) | (np.arange(ranked.size) < 3)
+    close = factors[ranked] <= 1.02 * factors.min()
+    return np.append(ranked[unlike & close][:4], np.flatnonzero(np.isinf(factors)))
 
 
 def _ranked(circles: FloatArray, factors: FloatArray, most: int = 100, apart: float = 0.03) -> np.ndarray:

@@ -96,9 +96,13 @@ class Descent:
                 if turn > 1:
                     margin = np.minimum(margin, 4 * recent_gain[active] + 0.1 * steps[active])
             may_win = np.where(unsolved, steps[active] < 0.2, factors[active] <= least * (1 + margin))
-            active = active[may_win & (steps[active] > (FINE_STEP if rough else _LAST_STEP))]
+            active = active[
+                may_win & (steps[active] > (FINE_STEP if rough else _LAST_STEP * (1 + self.resumes)))
+            ]
             active = active[np.argsort(factors[active].round(9), kind="stable")]
-            active = active[distinct(circles[active], 0.01)]
+            # A circle that has come within a step of a better one would only follow it.
+            apart = distinct(circles[active], np.maximum(0.01, steps[active, None, None]))
+            factors[active[~apart]], active = np.inf, active[apart]
         return circles, factors, blocked
 
     def _neighbours(
@@ -180,6 +184,8 @@ class Descent:
 
     def nearest_allowed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the circles of the family that are nearest to these, and their F."""
+        if not len(points):
+            return points, np.empty(0)
         circles, ranges = self._clipped(points)
         exists = ranges.low <= ranges.high
         batches = self.circles.cut(ranges, circles[:, 2], exists, self.circles.slices)
@@ -191,7 +197,7 @@ def _sizes(circles: FloatArray) -> FloatArray:
     return np.column_stack([span, span, _ANGLE_PER_STEP * circles[:, 2]])
 
 
-def distinct(circles: FloatArray, tolerance: float) -> np.ndarray:
+def distinct(circles: FloatArray, tolerance: FloatArray | float) -> np.ndarray:
     """Tell which circles differ from all before them by more than a share of their size."""
     if len(circles) < 2:
         return np.ones(len(circles), dtype=bool)

@@ -11,7 +11,7 @@ _MOST_OUTCROPS = 24
 _BEYOND_TOE = np.array([0.12, 0.3, 0.6, 1.0, 1.6, 2.5, 4.0, 7.0])
 _BEYOND_CREST = np.array([0.04, 0.12, 0.24, 0.4, 0.65, 1.0, 1.6, 2.5, 4.0, 7.0])
 _UP_FACE = np.array([0.0, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1.0])
-_UP_TO_A_HEAD = np.array([0.6, 0.99, 1.8])
+_UP_TO_A_HEAD = np.array([0.6, 0.99, 1.3, 1.8])
 
 
 def windows(family: Family) -> list[tuple[FloatArray, FloatArray]]:

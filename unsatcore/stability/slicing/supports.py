@@ -25,7 +25,7 @@ _MOST_ROUNDS = 20
 
 @attrs.frozen(eq=False)
 class Capacities:
-    """The limits of a slope's supports in one pore water: their names, and forces as (supports, points, limits)."""
+    """The limits of a slope's supports in one pore water: their names, and forces as (limits, supports, points)."""
 
     names: list[list[str]]
     forces: FloatArray
@@ -34,33 +34,32 @@ class Capacities:
     def of(cls, slope: Slope, water: PoreWater) -> Capacities:
         """Ask each support for its limits."""
         limits = [checked_limits(support, slope, water) for support in slope.supports]
-        tables = [np.column_stack(list(own.values())) for own in limits]
-        forces = np.full((len(tables), *np.max([table.shape for table in tables], axis=0)), _NO_LIMIT)
-        for row, table in zip(forces, tables, strict=True):
-            row[:, : table.shape[1]] = np.minimum(table, _NO_LIMIT)
+        size = next(iter(limits[0].values())).size
+        forces = np.full((max(map(len, limits)), len(limits), size), _NO_LIMIT)
+        for index, own in enumerate(limits):
+            forces[: len(own), index] = np.minimum(list(own.values()), _NO_LIMIT)
         return cls([list(own) for own in limits], forces)
 
     def at(self, support: np.ndarray, share: FloatArray) -> FloatArray:
-        """Return the limits (last axis) of supports that are cut at these shares of their length."""
-        place = share * (self.forces.shape[1] - 1)
+        """Return the limits (first axis) of supports that are cut at these shares of their length."""
+        table, size = self.forces.reshape(len(self.forces), -1), self.forces.shape[2]
+        place = share * (size - 1) + support * size
         index = place.astype(np.intp)
-        before = self.forces[support, index]
-        return np.asarray(before + (self.forces[support, index + 1] - before) * (place - index)[:, None])
+        before = table.take(index, axis=1)
+        return np.asarray(before + (table.take(index + 1, axis=1) - before) * (place - index))
 
 
 @attrs.frozen(eq=False)
 class Cuts:
-    """Each place where a surface cuts a support, by the indices of the support, the slice and the surface.
+    """Each place where a surface cuts a support, by the index of the support and the flat index of the slice.
 
     `share` is of the support's length, from its head. For a unit force, `along` is the part up the base, `across`
-    the part onto it, and `moment` is anticlockwise. All three are zero unless the support is `in_tension`.
+    the part onto it, and `moment` is anticlockwise. All three are zero for a support that is not in tension.
     """
 
     support: np.ndarray
-    row: np.ndarray
-    surface: np.ndarray
+    place: np.ndarray
     share: FloatArray
-    in_tension: np.ndarray
     along: FloatArray
     across: FloatArray
     moment: FloatArray
@@ -68,64 +67,82 @@ class Cuts:
 
 def find_cuts(frame: Frame, slices: Slices) -> Cuts:
     """Return where the bases of slices, and a crack behind the last, cut the supports."""
-    heads, directions, lengths, in_shear, _ = frame.supports
-    last = len(slices.x) - 1
-    x, y = slices.side_x, slices.side_y
-    crack_top = np.interp(x[-1] - frame.tolerance, frame.table_x, frame.tops[0])
-    if (crack_top > y[-1] + 1e3 * frame.tolerance).any():
-        x, y = np.vstack([x, x[-1]]), np.vstack([y, np.maximum(crack_top, y[-1])])
-    normals = np.column_stack([-directions.imag, directions.real])
-    above = normals @ np.array([x, y]).reshape(2, -1) > (heads * directions.conj()).imag[:, None]
-    support, place = np.divmod(np.flatnonzero(above[:, x.shape[1] :] != above[:, : -x.shape[1]]), x[1:].size)
-    piece, surface = np.divmod(place, x.shape[1])
-    direction, row, in_crack = directions[support], np.minimum(piece, last), piece > last
-    # In each support's own coordinates, the real part runs from its head and the imaginary part lies across it.
-    start, end = (
-        (x[side, surface] + 1j * y[side, surface] - heads[support]) * direction.conj()
-        for side in (piece, piece + 1)
-    )
-    part = start.imag / (start.imag - end.imag)
-    chord = end - start
-    turn = np.where(in_crack, 0, np.abs(chord) * _curvature(slices, row, surface))
+    supports, count = frame.supports, slices.x.shape[1]
+    support, place, start, end = _crossed_pieces(frame, slices)
+    in_crack = place >= slices.x.size
+    place = place - count * in_crack
+    chord, part = end - start, start.imag / (start.imag - end.imag)
+    length = np.abs(chord)
+    turn = length * _curvature(slices, place) * ~in_crack
     # An arc hangs below its chord, which decides whether it passes behind the very end of a support.
-    sag = np.abs(chord) ** 2 * turn * part * (1 - part) / 2
-    distance = (
-        start.real + part * chord.real + sag / np.where(np.abs(chord.imag) > 3 * sag**0.5, chord.imag, np.inf)
+    sag = length * length * turn * part * (1 - part) / 2
+    distance = start.real + part * chord.real + np.where(chord.imag**2 > 9 * sag, sag / chord.imag, 0)
+    share = distance / supports.lengths[support]
+    cut = np.flatnonzero((distance > 10 * frame.tolerance) & (share < 1 - 1e-6))
+    support, place, in_crack, share = support[cut], place[cut], in_crack[cut], share[cut]
+    in_shear = supports.in_shear[support]
+    pull = np.where(in_shear, 1, supports.directions[support] * np.sign(chord.imag[cut]))
+    to_tangent = 1 - 1j * (turn * (part - 0.5))[cut]
+    on_base = pull * (slices.cos.take(place) - 1j * slices.sin.take(place)) * to_tangent / np.abs(to_tangent)
+    along, across, moment = on_base.real, -on_base.imag, np.zeros(cut.size)
+    # Soil dilates as it shears, so a support is stretched until it leans past the base's normal by φ′. Over
+    # that range it only presses on the base, and ever less, so that it can never drive the slide.
+    slack = np.flatnonzero(((along < 0) | (pull.real <= 0)) & ~(in_shear | in_crack))
+    fading = across[slack] + along[slack] / slices.tan_friction.take(place[slack])
+    along[slack], across[slack] = 0, np.fmax(fading, 0) * (pull.real[slack] > 0)
+    if in_crack.any():
+        point = supports.heads[support] + distance[cut] * supports.directions[support]
+        moment = ((point - slices.x.take(place) - 1j * slices.y.take(place)).conj() * pull).imag * in_crack
+    return Cuts(support, place, share, along, across, moment)
+
+
+def _crossed_pieces(frame: Frame, slices: Slices) -> tuple[np.ndarray, ...]:
+    """Return each support and piece of a surface that its line crosses, and that piece's two ends.
+
+    They are complex: the real part runs from the support's head, and the imaginary part lies across it.
+    """
+    heads, directions = frame.supports.heads, frame.supports.directions
+    points, count = np.array([slices.side_x, slices.side_y]), slices.x.shape[1]
+    x, y = points[:, -1]
+    crack_top = np.interp(x - frame.tolerance, frame.table_x, frame.tops[0])
+    if (crack_top > y + 1e3 * frame.tolerance).any():
+        points = np.concatenate([points, [[x], [np.maximum(crack_top, y)]]], axis=1)
+    points = points.reshape(2, -1)
+    above = (
+        np.array([-directions.imag, directions.real]).T @ points > (heads * directions.conj()).imag[:, None]
     )
-    cut = (distance > 10 * frame.tolerance) & (distance < lengths[support] - 10 * frame.tolerance)
-    pull = np.where(in_shear[support], 1, direction * np.sign(chord.imag))
-    base = (slices.cos[row, surface] + 1j * slices.sin[row, surface]) * np.exp(1j * turn * (part - 0.5))
-    on_base = pull * base.conj()
-    in_tension = in_shear[support] | in_crack | ((on_base.real > 0) & (pull.real > 0))
-    arm = heads[support] + distance * direction - slices.x[row, surface] - 1j * slices.y[row, surface]
-    parts = np.array([on_base.real, -on_base.imag, (arm.conj() * pull).imag * in_crack]) * in_tension
-    share = distance / lengths[support]
-    return Cuts(support[cut], row[cut], surface[cut], share[cut], in_tension[cut], *parts[:, cut])
+    crossed = np.flatnonzero(above[:, count:] != above[:, :-count])
+    support = crossed // (points.shape[1] - count)
+    place = crossed - support * (points.shape[1] - count)
+    both = np.array([place, place + count])
+    ends = (points[0][both] + 1j * points[1][both] - heads[support]) * directions.conj()[support]
+    return support, place, *ends
 
 
-def _curvature(slices: Slices, row: np.ndarray, surface: np.ndarray) -> FloatArray | float:
+def _curvature(slices: Slices, place: np.ndarray) -> FloatArray | float:
+    surface = place % slices.x.shape[1]
     if slices.centre is None:
         return 0.0 if slices.radius is None else 1 / slices.radius[surface]
     x, y = slices.centre[:, surface]
     radius = np.hypot(slices.side_x[0, surface] - x, slices.side_y[0, surface] - y)
-    on_arc = np.hypot(slices.x[row, surface] - x, slices.y[row, surface] - y) > radius * (1 - 1e-7)
+    on_arc = np.hypot(slices.x.take(place) - x, slices.y.take(place) - y) > radius * (1 - 1e-7)
     return np.asarray(on_arc / radius)
 
 
 def with_supports(frame: Frame, slices: Slices, capacities: Capacities) -> Slices:
     """Return slices that carry the active supports as loads, and list the passive ones."""
     cuts = find_cuts(frame, slices)
-    force = capacities.at(cuts.support, cuts.share).min(axis=1)
-    place, active = cuts.row * slices.x.shape[1] + cuts.surface, frame.supports.active[cuts.support]
+    force, active = capacities.at(cuts.support, cuts.share).min(axis=0), frame.supports.active
 
-    def summed(which: np.ndarray) -> FloatArray:
-        parts = (cuts.along, cuts.across, cuts.moment)
-        sums = [np.bincount(place[which], (force * part)[which], slices.x.size) for part in parts]
-        return np.reshape(sums, (3, *slices.x.shape))
+    def summed(force: FloatArray) -> FloatArray:
+        sums = np.zeros((3, slices.x.size))
+        for total, part in zip(sums, (cuts.along, cuts.across, cuts.moment), strict=True):
+            np.add.at(total, cuts.place, force * part)
+        return sums.reshape(3, *slices.x.shape)
 
     if active.any():
-        slices = with_support_forces(slices, *summed(active))
-    return slices if active.all() else attrs.evolve(slices, passive=summed(~active))
+        slices = with_support_forces(slices, *summed(force * active[cuts.support]))
+    return slices if active.all() else attrs.evolve(slices, passive=summed(force * ~active[cuts.support]))
 
 
 def solve_with_passive(solve: Solve, slices: Slices, *, rough: bool) -> SliceSolution:
@@ -135,8 +152,8 @@ def solve_with_passive(solve: Solve, slices: Slices, *, rough: bool) -> SliceSol
     along, across, moment = slices.passive
     cohesion = slices.cohesion + along / np.maximum(slices.length, 1e-300)
     plain = attrs.evolve(slices, cohesion=cohesion, passive=None)
-    friction, turns = (across * slices.tan_friction).sum(axis=0), moment.any()
-    if not turns and not (across * slices.tan_friction).any():
+    friction, turns = (across * slices.tan_friction).sum(axis=0), bool(moment[-1].any())
+    if not turns and not friction.any():
         return solve(plain)
     guess, effect = _first_guess(plain, friction)
     allowed = _CHANGE_ALONE if guess.size == 1 else _CHANGE_AT_FIRST_LOOK if rough else _CHANGE_IN_A_SEARCH
@@ -160,8 +177,8 @@ def solve_with_passive(solve: Solve, slices: Slices, *, rough: bool) -> SliceSol
 
 
 def _first_guess(plain: Slices, friction: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return ln F with no forces between slices, and the share of strength that the supports' `friction` gives."""
-    soil = np.maximum((plain.intercept + plain.load_across * plain.tan_friction).sum(axis=0), 1e-9)
+    """Return a rough ln F, and the share of strength that the supports' `friction` gives."""
+    soil = np.maximum((plain.intercept + plain.vertical * plain.tan_friction).sum(axis=0), 1e-9)
     drive = np.maximum(plain.load_along.sum(axis=0), 1e-3 * soil)
     factor = (soil + np.sqrt(soil * soil + 4 * drive * np.maximum(friction, 0))) / (2 * drive)
     return np.log(factor), np.maximum(friction / (factor * factor * drive), -0.5)

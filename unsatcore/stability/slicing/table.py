@@ -52,12 +52,15 @@ def support_table(frame: Frame, slices: Slices, capacities: Capacities, factor: 
     limits = capacities.at(cuts.support, cuts.share)
     points, forces = np.full((len(supports), 2), np.nan), np.zeros(len(supports))
     names = ["not cut"] * len(supports)
-    for cut in np.argsort(cuts.in_tension, kind="stable"):
+    shares = np.hypot(cuts.along, cuts.across)
+    for cut in np.argsort(shares, kind="stable"):
         index, (head, end) = cuts.support[cut], supports[cuts.support[cut]].line
-        points[index], names[index] = head + cuts.share[cut] * (end - head), "not in tension"
-        if cuts.in_tension[cut]:
-            forces[index] += limits[cut].min()
-            names[index] = capacities.names[index][int(limits[cut].argmin())]
+        points[index] = head + cuts.share[cut] * (end - head)
+        forces[index] += limits[:, cut].min() * shares[cut]
+        limit = capacities.names[index][int(limits[:, cut].argmin())]
+        names[index] = (
+            limit if shares[cut] > 0.999 else "angle to the surface" if shares[cut] else "not in tension"
+        )
     return {
         "model": [support.label for support in supports],
         "x": points[:, 0],
