@@ -130,3 +130,36 @@ def test_a_key_that_does_nothing_is_named(changes, words):
 def test_a_bad_key_is_named(changes, cause):
     with pytest.raises(uc.InputError, match=cause):
         uc.run(case(**changes))
+
+
+def test_a_model_that_is_known_only_inside_the_section_is_taken():
+    from scipy.interpolate import RegularGridInterpolator
+
+    @attrs.frozen
+    class Surveyed(uc.Strength):
+        name = "surveyed"
+
+        def strength_formula(self, state, soil):
+            return RegularGridInterpolator(([-50, 50], [-20, 8.1]), [[86.2, 30], [86.2, 30]])(
+                (state.x, state.y)
+            )
+
+    rising = strength("undrained", su=30, gradient=2, datum=8.1)
+    found, wanted = (
+        factor("bishop", uc.Soil(unit_weight=19, strength=model)) for model in (Surveyed(), rising)
+    )
+    assert found == pytest.approx(wanted, rel=1e-6)
+
+
+def test_a_sweep_swaps_models_weights_and_the_correction_as_single_runs_do():
+    inputs = {
+        "soils.silt.strength": [{"model": "mohr_coulomb"}, {"model": "fredlund_kappa", "kappa": 3}],
+        "soils.silt.saturated_unit_weight": [20, 23],
+        "slope.phreatic_correction": [False, True],
+    }
+    table = case(slope__water_table_depth=-3, cross_check=False)
+    swept = uc.sweep(table, inputs, workers=1).values()
+    last = {path.replace(".", "__"): values[-1] for path, values in inputs.items()}
+    alone = uc.run(case(slope__water_table_depth=-3, cross_check=False, **last))
+    assert len(set(swept.round(6).ravel())) == 8
+    assert swept[-1, -1, -1] == pytest.approx(alone.governing.lowest.factor_of_safety)

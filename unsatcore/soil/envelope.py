@@ -136,10 +136,20 @@ def trial_state(soil: Soil, stresses: FloatArray = _STRESSES) -> StressState:
     )
 
 
+def _on_trial(soil: Soil, state: StressState) -> FloatArray:
+    """Return τf, or NaN if the trial's places lie outside the range of a model that looks its strength up."""
+    try:
+        return _unchecked(soil, state)
+    except InputError:
+        raise
+    except (ValueError, LookupError):
+        return np.full(state.normal_stress.shape, np.nan)
+
+
 def straight_slope(soil: Soil) -> float | None:
     """Return dτf/dσ if it is one number at every stress, suction and place that leaves any strength."""
     state = trial_state(soil)
-    strength, normal = _unchecked(soil, state), state.normal_stress
+    strength, normal = _on_trial(soil, state), state.normal_stress
     if not np.isfinite(strength).all():
         return None
     slope = float((strength[-1, 2, 2] - strength[-2, 2, 2]) / (normal[-1, 2, 2] - normal[-2, 2, 2]))
@@ -152,7 +162,7 @@ def tensile_strength(soil: Soil) -> float:
     """Return the effective tension in kPa at which the strength runs out, with no suction and at a usual depth."""
     tensions = np.append(0, np.geomspace(1e-3, 1e4, 31))
     for _ in range(8):
-        spent = _unchecked(soil, trial_state(soil, -tensions))[:, 2, 2] == 0
+        spent = _on_trial(soil, trial_state(soil, -tensions))[:, 2, 2] == 0
         if spent[0] or not spent.any():
             return float(tensions[0])
         tensions = np.linspace(tensions[spent.argmax() - 1], tensions[spent.argmax()], 32)
@@ -163,7 +173,7 @@ def unused_strength_keys(soil: Soil) -> list[str]:
     """Name those of c′, φ′ and φb that are given, but have no effect on the strength."""
 
     def strength(trial: Soil) -> FloatArray:
-        return _unchecked(trial, trial_state(trial))
+        return _on_trial(trial, trial_state(trial))
 
     try:
         own = strength(soil)
@@ -174,5 +184,5 @@ def unused_strength_keys(soil: Soil) -> list[str]:
         key
         for key in _STRENGTH_KEYS
         if (value := getattr(soil, key))
-        and np.array_equal(own, strength(attrs.evolve(soil, **{key: value / 2})), equal_nan=True)
+        and np.array_equal(own, strength(attrs.evolve(soil, **{key: value / 2})))
     ]
