@@ -60,7 +60,11 @@ class Durner(uc.SWCC):
         return share * formula(first) + (1 - share) * formula(second)
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
-        return self._mix(lambda mode: mode.saturation_formula(suction))
+        # Written out, as a fit evaluates thousands of curves once each. Where a power overflows, Se is 0.
+        with np.errstate(over="ignore"):
+            first = (1 + (self.alpha1 * suction) ** self.n1) ** (1 / self.n1 - 1)
+            second = (1 + (self.alpha2 * suction) ** self.n2) ** (1 / self.n2 - 1)
+        return self.weight * first + (1 - self.weight) * second
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
         return self._mix(lambda mode: mode.desaturation_formula(suction))

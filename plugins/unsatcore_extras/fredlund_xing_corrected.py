@@ -63,7 +63,9 @@ class FredlundXingCorrected(uc.SWCC):
         return np.where(suction <= uc.OVEN_DRY, -1 / (self._span * (self.residual_suction + suction)), 0)
 
     def saturation_formula(self, suction: FloatArray) -> FloatArray:
-        return self._correction(suction) * self._uncorrected().saturation_formula(suction)
+        # Written out, as a fit evaluates thousands of curves once each.
+        logarithm = np.logaddexp(1, self.n * (np.log(suction) - math.log(self.alpha)))
+        return np.asarray(self._correction(suction) * logarithm**-self.m)
 
     def desaturation_formula(self, suction: FloatArray) -> FloatArray:
         lost = np.minimum(np.log1p(suction / self.residual_suction) / self._span, 1)

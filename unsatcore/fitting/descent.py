@@ -21,6 +21,8 @@ _DIFFERENCE = 1e-7
 _LONGEST_STEP = 2.0
 _EXACT = 1e-26
 _SAME_PLACE = 0.1
+_SAME_CURVE = 0.005
+"""The share of the cost by which the residuals of two positions may differ."""
 
 
 @attrs.frozen
@@ -32,6 +34,7 @@ class LocalMinimum:
     converged: bool = True
     blocked: bool = False
     """True if it ended at a kink or at the edge of what the model allows, with the slope still downhill."""
+    residual: FloatArray | None = attrs.field(default=None, eq=False)
 
 
 def _cost(residual: FloatArray | None) -> float:
@@ -61,10 +64,21 @@ def _slopes(
     return axes, slopes
 
 
-def _has_joined(position: list[float], cost: float, known: Sequence[LocalMinimum]) -> bool:
-    return any(
-        cost >= minimum.cost and math.dist(position, minimum.position) < _SAME_PLACE for minimum in known
-    )
+def _has_joined(
+    position: list[float], residual: FloatArray, cost: float, known: Sequence[LocalMinimum]
+) -> bool:
+    """Tell whether a descent has come to a known minimum, or to other parameters for the same curve."""
+    for minimum in known:
+        if cost >= minimum.cost and math.dist(position, minimum.position) < _SAME_PLACE:
+            return True
+        is_level = minimum.cost <= cost < (1 + _SAME_CURVE) * minimum.cost
+        if (
+            is_level
+            and minimum.residual is not None
+            and _cost(residual - minimum.residual) < _SAME_CURVE * cost
+        ):
+            return True
+    return False
 
 
 @attrs.frozen(eq=False)
@@ -140,7 +154,7 @@ def descend(
     position, residual = start, residuals(start)
     cost, damping, small_gains = _cost(residual), 1e-3, 0
     for _ in range(steps):
-        if residual is None or not _EXACT < cost < math.inf or _has_joined(position, cost, known):
+        if residual is None or not _EXACT < cost < math.inf or _has_joined(position, residual, cost, known):
             return LocalMinimum(position, cost)
         axes, slopes = _slopes(residuals, position, residual, bounds)
         if not axes:
@@ -149,16 +163,14 @@ def descend(
         linearised = _Linearised(
             position, residual, axes, jacobian, *np.linalg.eigh(jacobian.dot(jacobian.T))
         )
-        half_gradient, scale = (
-            linearised.half_gradient(residual),
-            float(linearised.curvatures[-1]) + 1e-12 * cost,
-        )
+        half_gradient = linearised.half_gradient(residual)
+        scale = float(linearised.curvatures[-1]) + 1e-12 * cost
         promised = float(half_gradient.dot(half_gradient / (linearised.curvatures + 1e-13 * scale)))
         if promised < tolerance * cost:
-            return LocalMinimum(position, cost)
+            return LocalMinimum(position, cost, residual=residual)
         lower = _step(residuals, linearised, bounds, damping, scale)
         if lower is None or small_gains == 3:
-            return LocalMinimum(position, cost, blocked=promised > 1e-6 * cost)
+            return LocalMinimum(position, cost, blocked=promised > 1e-6 * cost, residual=residual)
         position, residual, quality, damping = lower
         damping = max(damping * (0.1 if quality > 0.75 else 0.7 if quality > 0.3 else 3), 1e-13)
         cost, before = _cost(residual), cost

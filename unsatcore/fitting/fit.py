@@ -30,7 +30,8 @@ _EXACT = 1e-8
 """Misfits below this are rounding, and must not decide between models."""
 
 
-@attrs.frozen(eq=False, repr=False)
+# Without slots, the statistics that a worker process has computed travel with the fit.
+@attrs.frozen(eq=False, repr=False, slots=False)
 class CurveFit:
     """What every fitted retention curve offers, whatever was measured."""
 
@@ -60,6 +61,10 @@ class CurveFit:
         """The parameters that were fitted. Those of an HCF begin with "hcf."."""
         return tuple(self._optimum.problem.free)
 
+    @cached_property
+    def _parameter_slopes(self) -> FloatArray:
+        return self._optimum.slopes(self._optimum.parameters)
+
     def _mean_squares(self) -> list[float]:
         return self._optimum.mean_squares()
 
@@ -81,13 +86,13 @@ class CurveFit:
     @property
     def standard_errors(self) -> dict[str, float]:
         """The standard error of each free parameter, in its unit. It is infinite where the data give none."""
-        errors = self._uncertainty.errors(self._optimum.slopes(self._optimum.parameters))
+        errors = self._uncertainty.errors(self._parameter_slopes)
         return dict(zip(self.free, errors.tolist(), strict=True))
 
     @property
     def correlations(self) -> dict[str, dict[str, float]]:
         """The correlation between each two free parameters, as in `correlations["alpha"]["n"]`."""
-        rows = zip(self.free, self._uncertainty.correlations().tolist(), strict=True)
+        rows = zip(self.free, self._uncertainty.correlations(self._parameter_slopes).tolist(), strict=True)
         return {name: dict(zip(self.free, row, strict=True)) for name, row in rows}
 
     @cached_property
@@ -138,7 +143,7 @@ def interval_label(interval: tuple[float, float]) -> str:
     return f"{low} to {high} kPa" if math.isfinite(interval[1]) else "not determined"
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Fit(CurveFit):
     """A retention curve fitted to water contents, and perhaps to conductivities. `uc.fit_swcc` makes it.
 
@@ -200,7 +205,7 @@ class Fit(CurveFit):
         position = problem.split(self._optimum.position)[1]
         return problem.conductivity.space.build(position) if problem.conductivity else None
 
-    @property
+    @cached_property
     def rmse(self) -> float:
         """The root mean square misfit in θ, with no weights."""
         return math.sqrt(np.mean((self.water_content(self.suction) - self.theta) ** 2))
@@ -218,6 +223,10 @@ class Fit(CurveFit):
             *diagnosis.misfit_faults(math.sqrt(self._optimum.mean_squares()[0]), float(np.ptp(self.theta))),
         ]
 
+    @cached_property
+    def _doubts(self) -> list[str]:
+        return diagnosis.remarks(self._optimum, self.air_entry, self._least_misfit)
+
     @property
     def degenerate(self) -> bool:
         """Whether a parameter or the air entry is not set by the data, or the curve misses the points."""
@@ -226,11 +235,7 @@ class Fit(CurveFit):
     @property
     def warnings(self) -> list[str]:
         """Why the fit is degenerate, and whatever else deserves a look."""
-        return [
-            *self._faults,
-            *diagnosis.remarks(self._optimum, self.air_entry, self._least_misfit),
-            *self._remarks,
-        ]
+        return [*self._faults, *self._doubts, *self._remarks]
 
     def water_content(self, suction: ArrayLike) -> Numbers:
         """Return the fitted θ.

@@ -171,9 +171,9 @@ class Uncertainty:
         root = _root_of_covariance(self.precisions[:, None] * self.jacobian[:, kept])
         return {free[index]: float(np.linalg.norm(row)) for index, row in zip(kept, root, strict=True)}
 
-    def correlations(self) -> FloatArray:
-        """Return the correlation matrix of the free parameters."""
-        rows = self.optimum.slopes(self.optimum.parameters) @ self.root
+    def correlations(self, gradients: FloatArray) -> FloatArray:
+        """Return the correlation matrix of quantities that have these gradients, one to a row."""
+        rows = gradients @ self.root
         with np.errstate(all="ignore"):
             rows /= np.hypot.reduce(rows, axis=1, keepdims=True, initial=0)
         return np.asarray(np.clip(rows @ rows.T, -1, 1))
