@@ -178,3 +178,29 @@ def test_an_input_is_never_written_over(command, table):
 def test_every_option_of_the_reader_is_a_flag(command):
     usage = command("fit", "--help")[1]
     assert all(f"--{name.replace('_', '-')} " in usage for name in fields_of(RetentionOptions))
+
+
+def test_workers_give_the_same_files_as_one_process(command, table, tmp_path):
+    names = np.repeat([*"abcdefg", "short"], [PSI.size] * 7 + [2])
+    theta = np.concatenate([*(noisy(seed) for seed in range(7)), [0.4, 0.3]])
+    file = table("many.csv", "core,suction (kPa),theta", names, [*np.tile(PSI, 7), 1, 10], theta)
+    for workers in ("1", "2"):
+        flags = ("--by", "core", "--model", "mualem,tani", "--workers", workers)
+        assert command("fit", file, *flags, "--out", tmp_path / workers)[0] == 0
+    for name in ("results.json", "summary.csv", "fits.csv", "soils.toml", "report.html"):
+        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+    assert "too few points" in rows_of(tmp_path / "2" / "summary.csv")[-1]["warnings"]
+
+
+def test_drying_and_wetting_are_fitted_apart_with_one_k_at_each_water_content(fitted, table):
+    paths = np.repeat(["drying", "wetting"], PSI.size)
+    theta = [*van_genuchten(PSI), *van_genuchten(PSI, alpha=0.25)]
+    file = table("loop.csv", "path,suction (kPa),theta", paths, np.tile(PSI, 2), theta)
+    k = table("k.csv", "suction (kPa),k (m/s)", PSI[:12], mualem_k(PSI[:12]))
+    drying, wetting = fitted(file, "--model", "mualem", "--conductivity", k, "--fix", "ks=2e-6")["samples"]
+    assert (drying["name"], drying["fits"][0]["parameters"]) == ("loop drying", TRUTH)
+    assert wetting["fits"][0]["parameters"] == pytest.approx({"alpha": 0.25, "n": 1.8}, rel=1e-4)
+    assert wetting["fits"][0]["hcf"]["parameters"] == pytest.approx({"tortuosity": 0.5}, rel=1e-3)
+    assert "2.5 times that on wetting" in wetting["notes"][-1]
+    (one,) = fitted(file, "--model", "mualem", "--together")["samples"]
+    assert one["points"] == 2 * PSI.size

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,11 @@ from unsatcore.files import (
     read_conductivity_samples,
     read_retention_samples,
 )
+from unsatcore.files.laboratory.cycles import DRYING, WETTING
 from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions, options_as_flags
 from unsatcore.fitting import rank_swccs
+from unsatcore.fitting.branches import compare_branches, conductivity_on_wetting
+from unsatcore.report.fit_page import Share
 from unsatcore.report.fitted_samples import FittedSample
 from unsatcore.soil.swcc import SWCC
 
@@ -90,7 +94,9 @@ class Fitting:
     models: list[type[SWCC]]
     fixed: dict[str, str]
     hcf: str | None
+    """None if no conductivities are given."""
     porosity: float | None
+    parts_branches: bool = True
 
     def _with_porosity(self, data: RetentionData) -> RetentionData:
         if self.porosity is None:
@@ -105,19 +111,18 @@ class Fitting:
         names = {"theta_s", "theta_r"}.union(*(fields_of(model) for model in self.models))
         return {name: value for name, value in self.fixed.items() if name in names}
 
-    def _fit(self, name: str, measured: Measured) -> FittedSample:
-        if isinstance(measured.retention, SampleError):
-            return FittedSample(name=name, error=InputError(measured.retention.message))
-        data, k = self._with_porosity(measured.retention), measured.conductivity
+    def _fit_points(
+        self, name: str, data: RetentionData, k: ConductivityData | SampleError | None
+    ) -> FittedSample:
+        data = self._with_porosity(data)
         notes, warnings = data.notes, data.warnings
-        options: dict[str, Any] = {"fixed": self.fixed}
+        options: dict[str, Any] = {"fixed": self._of_retention() if self.hcf else self.fixed}
         if isinstance(k, ConductivityData):
             notes += tuple(f"conductivity: {note}" for note in k.notes)
             warnings += tuple(f"conductivity: {warning}" for warning in k.warnings)
-            options |= {"conductivity": (k.suction, k.conductivity), "hcf": self.hcf}
+            options = {"fixed": self.fixed, "conductivity": (k.suction, k.conductivity), "hcf": self.hcf}
         elif k is not None:
             warnings += (f"only retention is fitted: {k.message}",)
-            options["fixed"] = self._of_retention()
         sample = FittedSample(
             name=name,
             points=data.suction.size,
@@ -131,13 +136,51 @@ class Fitting:
             return attrs.evolve(sample, error=error)
         return attrs.evolve(sample, ranking=ranking)
 
-    def fit(self, measured: Sequence[Measured]) -> list[FittedSample]:
-        """Fit every sample. It is an error only if none can be fitted."""
-        samples = []
-        for name, each in zip(_distinct_names(measured), measured, strict=True):
+    def _fit_both_branches(
+        self, name: str, data: RetentionData, k: ConductivityData | SampleError | None
+    ) -> list[FittedSample]:
+        """Fit each branch as a sample. Conductivities are taken for drying, and hold at the same θ on wetting."""
+        drying = self._fit_points(f"{name} {DRYING}", data.branches[DRYING], k)
+        fit_wetting = partial(self._fit_points, f"{name} {WETTING}", data.branches[WETTING])
+        wetting = fit_wetting(None)
+        if drying.ranking is None or wetting.ranking is None:
+            return [drying, wetting]
+        fits = (drying.ranking.best, wetting.ranking.best)
+        if isinstance(k, ConductivityData):
+            try:
+                suction, moved = conductivity_on_wetting((k.suction, k.conductivity), *fits)
+                wetting = fit_wetting(attrs.evolve(k, suction=suction, conductivity=moved))
+            except InputError as error:
+                wetting = fit_wetting(SampleError(name, str(error)))
+        note, doubts = compare_branches(*fits)
+        return [
+            drying,
+            attrs.evolve(
+                wetting, notes=(*wetting.notes, note), file_warnings=(*wetting.file_warnings, *doubts)
+            ),
+        ]
+
+    def _fit_sample(self, name: str, measured: Measured) -> list[FittedSample]:
+        data, k = measured.retention, measured.conductivity
+        if isinstance(data, SampleError):
+            return [FittedSample(name=name, error=InputError(data.message))]
+        if self.parts_branches and len(data.branches) == 2:
+            samples = self._fit_both_branches(name, data, k)
+        else:
+            samples = [self._fit_points(name, data, k)]
+        for sample in samples:
+            # A fit keeps its statistics, so they too are computed by the workers.
+            sample.to_dict()
+        return samples
+
+    def fit(self, measured: Sequence[Measured], share: Share = map) -> list[FittedSample]:
+        """Fit every sample, through `share`. It is an error only if none can be fitted."""
+        samples: list[FittedSample] = []
+        fitted = share(self._fit_sample, _distinct_names(measured), measured)
+        for done in range(1, len(measured) + 1):
             with watch_progress(None) if len(measured) > 1 else nullcontext():
-                samples.append(self._fit(name, each))
-            report_progress("Fitting samples", len(samples), len(measured))
+                samples += next(fitted)
+            report_progress("Fitting samples", done, len(measured))
         error = samples[0].error
         if error and all(sample.error for sample in samples):
             if len(samples) > 1:

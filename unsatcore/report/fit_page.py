@@ -1,9 +1,9 @@
 """The report of `unsatcore fit`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from unsatcore.base.display import sentence
 from unsatcore.fitting.ranking import Ranking
@@ -16,14 +16,17 @@ from unsatcore.report.fitted_samples import (
     shared_notes,
     soil_blocks,
 )
-from unsatcore.report.page import Block, Code, Page, Section, Table, picture
+from unsatcore.report.page import Block, Code, Page, Picture, Section, Table, picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Share: TypeAlias = Callable[..., Iterator[Any]]
+"""`map`, or the `map` of a pool of processes."""
+
 MOST_IN_FULL = 6
 MOST_WARNINGS = 12
-_COLUMNS, _PER_PICTURE, _MOST_DRAWN = 3, 12, 36
+_COLUMNS, _PER_PICTURE, _MOST_DRAWN = 3, 9, 36
 
 
 def first_warnings(samples: Sequence[FittedSample]) -> list[str]:
@@ -60,7 +63,12 @@ def _draw_small(figure: "Figure", fitted: Sequence[tuple[FittedSample, Ranking]]
         ax.set(xlabel="ψ (kPa)", ylabel="Saturation (–)" if sample.is_saturation else "θ (m³/m³)")
 
 
-def _in_brief(fitted: Sequence[tuple[FittedSample, Ranking]]) -> Section:
+def _small_pictures(group: Sequence[tuple[FittedSample, Ranking]]) -> Picture:
+    size = (8.4, 2.1 * math.ceil(len(group) / _COLUMNS))
+    return picture(partial(_draw_small, fitted=group), "Points, curve, 95% band and air entry.", size)
+
+
+def _in_brief(fitted: Sequence[tuple[FittedSample, Ranking]], share: Share) -> Section:
     drawn = sorted(fitted, key=lambda pair: -pair[1].best.rmse)[:_MOST_DRAWN]
     which = (
         "The fits"
@@ -68,16 +76,11 @@ def _in_brief(fitted: Sequence[tuple[FittedSample, Ranking]]) -> Section:
         else f"Of the {len(fitted)} fits, the {len(drawn)} of greatest RMSE"
     )
     blocks: list[Block] = [f"{which} are drawn, the worst first. Fit a sample by itself for its full report."]
-    for start in range(0, len(drawn), _PER_PICTURE):
-        group = drawn[start : start + _PER_PICTURE]
-        size = (8.4, 2.1 * math.ceil(len(group) / _COLUMNS))
-        blocks.append(
-            picture(partial(_draw_small, fitted=group), "Points, curve, 95% band and air entry.", size)
-        )
-    return Section("Curves", blocks)
+    groups = [drawn[start : start + _PER_PICTURE] for start in range(0, len(drawn), _PER_PICTURE)]
+    return Section("Curves", [*blocks, *share(_small_pictures, groups)])
 
 
-def fit_page(samples: Sequence[FittedSample], title: str) -> Page:
+def fit_page(samples: Sequence[FittedSample], title: str, share: Share = map) -> Page:
     """Lay out a few samples in full, or many as a table with the worst of them drawn."""
     fitted = [(sample, sample.ranking) for sample in samples if sample.ranking]
     degenerate = sum(ranking.best.degenerate for _, ranking in fitted)
@@ -88,7 +91,7 @@ def fit_page(samples: Sequence[FittedSample], title: str) -> Page:
     else:
         sections = [
             Section("Data", [sentence(shared_notes(samples))]),
-            _in_brief(fitted),
+            _in_brief(fitted, share),
             *sections,
         ]
     if len(samples) == 1:

@@ -1,6 +1,8 @@
 """`unsatcore fit`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,18 +12,24 @@ from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, fields_of, spec_of
 from unsatcore.cli import terminal
 from unsatcore.cli.fit_files import Fitting, Reading
+from unsatcore.cli.studies import WorkersOption
 from unsatcore.cli.terminal import OutOption, say
 from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions, describe_options
 from unsatcore.files.writing.output import json_text, write_outputs
 from unsatcore.fitting.ranking import Ranking
-from unsatcore.fitting.retention import BEST
+from unsatcore.fitting.retention import BEST, DEFAULT_HCF
 from unsatcore.report import fitted_samples
 from unsatcore.report.fit import air_entry_spread
-from unsatcore.report.fit_page import MOST_IN_FULL, first_warnings, fit_page
+from unsatcore.report.fit_page import MOST_IN_FULL, Share, first_warnings, fit_page
 from unsatcore.report.fitted_samples import FittedSample
 from unsatcore.soil.hcf import HCF
 from unsatcore.soil.swcc import SWCC
+from unsatcore.studies.running.workers import local_processes, usable_cores
 
+_FITS_PER_PROCESS = 50
+_JOINT_COST = 3
+"""A fit with conductivities takes about as long as this many without."""
+_WORKERS = ParameterSpec(at_least=1, at_most=1024, integer=True)
 _POROSITY = ParameterSpec(above=0, below=1)
 
 
@@ -54,6 +62,11 @@ def fit(
     porosity: Annotated[
         str | None, _flag("NUMBER", "Turns degrees of saturation into water contents.")
     ] = None,
+    together: Annotated[
+        bool,
+        typer.Option("--together", help="Fit one curve to drying and wetting points, and not one to each."),
+    ] = False,
+    workers: WorkersOption = None,
     out: OutOption = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the result as JSON, and write files only with --out.")
@@ -103,31 +116,56 @@ def fit(
     fitting = Fitting(
         models=_models(model or []),
         fixed=_fixed(fix or []),
-        hcf=HCF.named(hcf).name if hcf else None,
+        hcf=HCF.named(hcf or DEFAULT_HCF).name if conductivity else None,
+        parts_branches=not together,
         porosity=None if porosity is None else _POROSITY.read(porosity, "--porosity"),
     )
     measured = _reading(flags).read(files, conductivity or [])
-    with terminal.progress_bars():
-        samples = fitting.fit(measured)
-    results = fitted_samples.results(samples)
-    if as_json:
-        terminal.show_warnings(first_warnings(samples))
-        terminal.show_json(results)
-    else:
-        _show(samples)
-    if out or not as_json:
+    folder = terminal.results_folder(out, files[0], "fit") if out or not as_json else None
+    with (
+        terminal.output_folder(folder) if folder else nullcontext() as held,
+        _sharing(
+            workers, len(measured) * (_JOINT_COST if conductivity else 1) * len(fitting.models)
+        ) as share,
+    ):
+        with terminal.progress_bars():
+            samples = fitting.fit(measured, share)
+        results = fitted_samples.results(samples)
+        if as_json:
+            terminal.show_warnings(first_warnings(samples))
+            terminal.show_json(results)
+        else:
+            _show(samples)
+        if held is None:
+            return
         title = f"Retention curves fitted to {files[0].name if len(files) == 1 else f'{len(files)} files'}"
-        outputs = {
+        outputs: dict[str, Any] = {
             "results.json": json_text(results),
             "summary.csv": fitted_samples.summary_csv(samples),
             "fits.csv": fitted_samples.fits_csv(samples),
             "soils.toml": "\n".join(fitted_samples.soil_blocks(samples)),
-            "report.html": fit_page(samples, title).html(),
+            "report.html": lambda: fit_page(samples, title, share).html(),
         }
-        folder = terminal.results_folder(out, files[0], "fit")
-        paths = write_outputs(folder, outputs, inputs=[*files, *(conductivity or [])])
-        if not as_json:
-            say(f"Report: {paths['report.html'].resolve()}")
+        paths = write_outputs(held, outputs, inputs=[*files, *(conductivity or [])])
+    if not as_json:
+        say(f"Report: {paths['report.html'].resolve()}")
+
+
+@contextmanager
+def _sharing(workers: int | None, fits: int) -> Iterator[Share]:
+    """Give the `map` of a pool of processes, or the plain one where starting those would cost more than it saves."""
+    if workers is not None:
+        _WORKERS.read(workers, "--workers")
+    worthwhile = fits // _FITS_PER_PROCESS
+    count = workers or (min(usable_cores(), worthwhile) if worthwhile > 1 else 1)
+    if count == 1:
+        yield map
+        return
+    try:
+        with local_processes(count) as pool:
+            yield pool.map
+    except BrokenExecutor as error:
+        raise InputError("a worker process died. Try again, with --workers 1 if memory was short") from error
 
 
 def _models(given: Sequence[str]) -> list[type[SWCC]]:

@@ -48,7 +48,7 @@ class Workers:
 
     def run(self, job: Job, points: Iterator[Point], total: int) -> Generator[Batch, None, None]:
         """Yield batches of records as they finish, in any order."""
-        count, seconds = self.count or _usable_cores(), _SECONDS_WORTH_SHARING
+        count, seconds = self.count or usable_cores(), _SECONDS_WORTH_SHARING
         chosen = self.count is not None or self.executor is not None or self.scheduler is not None
         local = self.executor is None and self.scheduler is None
         # The first points run here, which fills the memo and shows how long a point takes.
@@ -78,7 +78,7 @@ class Workers:
     @contextmanager
     def kept_open(self, seconds: float) -> Iterator["Workers"]:
         """Give workers that stay up through many small runs, which together would take so many seconds here."""
-        count = self.count or _usable_cores()
+        count = self.count or usable_cores()
         is_local = self.executor is None and self.scheduler is None
         # Each small run waits for its slowest point, so sharing gains less than in one large run.
         if is_local and (count == 1 or (self.count is None and seconds < 5 * _SECONDS_WORTH_SHARING)):
@@ -108,19 +108,27 @@ class Workers:
             with cluster.connected(self.scheduler) as client:
                 yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
         else:
-            import loky
-
-            one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-            pool = loky.ProcessPoolExecutor(
-                count, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
-            )
-            try:
+            with local_processes(count) as pool:
                 yield pool, count
-            finally:
-                pool.shutdown(kill_workers=True)
 
 
-def _usable_cores() -> int:
+@contextmanager
+def local_processes(count: int) -> Iterator[Executor]:
+    """Give a pool of single-threaded processes, which end with the block or with this process."""
+    import loky
+
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    pool = loky.ProcessPoolExecutor(
+        count, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
+    )
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def usable_cores() -> int:
+    """Return how many cores this process may use."""
     import loky
 
     return int(loky.cpu_count())
