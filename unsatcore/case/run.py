@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -19,6 +20,7 @@ from unsatcore.case.flow import FlowSetup
 from unsatcore.case.memo import Memo
 from unsatcore.case.reliance import reliance_on_suction
 from unsatcore.case.result import Result
+from unsatcore.case.rivals import rival_warnings
 from unsatcore.case.series import time_index
 from unsatcore.case.source import CaseLike
 from unsatcore.flow.column import Column
@@ -86,6 +88,10 @@ def _on_slope(case: Case, slope: Slope) -> Result:
         cross_check(result.governing, series, section, water) if case.cross_check else (None, [])
     )
     without, doubts = reliance_on_suction(method, lowest, section, water)
+    if case.cross_check:
+        doubts += rival_warnings(
+            case, result.governing, flow, partial(flow_in_slope, setup=case.flow, memo=Memo())
+        )
     return attrs.evolve(
         result, warnings=(*warnings, *unchecked, *doubts), lower_found=lower, without_suction=without
     )
