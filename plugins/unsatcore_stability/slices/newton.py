@@ -18,6 +18,9 @@ _LONGEST_TURN = 0.3
 _STEEPEST = 1.53
 _OTHER_STARTS = np.radians([0, 15, 30, 45, 60, 75, -15])
 
+_Residuals = tuple[uc.FloatArray, uc.FloatArray, uc.FloatArray]
+"""The last E and the moment of all E, each followed by its derivatives by 1/F and by λ; and m of each slice."""
+
 
 def balance(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.SliceSolution:
     """Return the solution for f = `shape` on the sides of the slices, or for f = 1 if it is None."""
@@ -41,8 +44,6 @@ def balance(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.SliceSolution:
 def _terms(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.FloatArray:
     """Stack all that stays the same during the iteration, so that solved surfaces can be dropped at once."""
     friction = slices.tan_friction
-    run, rise = np.zeros(friction.shape), np.zeros(friction.shape)
-    run[:-1], rise[:-1] = slices.x[1:] - slices.x[:-1], slices.y[1:] - slices.y[:-1]
     strength = slices.intercept + slices.load_across * friction
     common = [
         strength,
@@ -51,9 +52,12 @@ def _terms(slices: uc.Slices, shape: uc.FloatArray | None) -> uc.FloatArray:
         slices.sin,
         friction * slices.cos,
         friction * slices.sin,
-        rise,
     ]
-    return np.array([*common, run] if shape is None else [*common, run * shape[1:], shape[:-1], shape[1:]])
+    if shape is None:
+        return np.array([*common, slices.y[-1] - slices.y, slices.x[-1] - slices.x])
+    run, rise = np.zeros(friction.shape), np.zeros(friction.shape)
+    run[:-1], rise[:-1] = slices.x[1:] - slices.x[:-1], slices.y[1:] - slices.y[:-1]
+    return np.array([*common, rise, run * shape[1:], shape[:-1], shape[1:]])
 
 
 def _newton(
@@ -66,10 +70,10 @@ def _newton(
     last_turn, reversals = np.zeros(angle.size), np.zeros(angle.size, dtype=int)
     tolerance = _LAST_STEP if angle.size > 1 else _LAST_STEP_ALONE
     for _ in range(_MOST_ITERATIONS):
-        if not going.any():
+        if not (left := np.count_nonzero(going)):
             break
-        if going.mean() < 0.7:
-            terms, moment, index = terms[..., going], moment[going], index[going]
+        if left < 0.7 * going.size:
+            terms, moment, index = terms.compress(going, axis=-1), moment[going], index[going]
             last_turn, reversals = last_turn[going], reversals[going]
             state, safe, going = state[:, going], safe[:, going], going[going]
         step, positive = _step(terms, moment, state[0], np.tan(state[1]))
@@ -90,38 +94,56 @@ def _step(
     terms: uc.FloatArray, moment: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray
 ) -> tuple[uc.FloatArray, np.ndarray]:
     """Return Newton's step in 1/F and arctan λ, and whether every m is positive."""
-    strength, load, cos, sin, friction_cos, friction_sin, rise, run, *shape = terms
-    level, tilt = cos + mobilised * friction_sin, sin - mobilised * friction_cos
-    surplus, arm = mobilised * strength - load, scale * run - rise
-    if shape:
-        left, right = shape
-        leaning = scale * tilt
-        m = level + right * leaning
-        carried = np.cumprod((level + left * leaning) / m, axis=0)
-        share = 1 / (m * carried)
-        thrust = carried * np.cumsum(surplus * share, axis=0)
-        gain, shear_gain = thrust.copy(), right * thrust
-        gain[1:] -= thrust[:-1]
-        shear_gain[1:] -= left[1:] * thrust[:-1]
-        on_force, weighted_arm = share * carried[-1], arm * carried
-    else:
-        m = level + scale * tilt
-        on_force = share = 1 / m
-        shear_gain = gain = surplus * share
-        thrust, weighted_arm = np.cumsum(gain, axis=0), arm
-    # How much a force added to each slice changes the moment.
-    on_moment = share * np.cumsum(weighted_arm[::-1], axis=0)[::-1]
-    by_strength = strength - gain * friction_sin + shear_gain * scale * friction_cos
-    by_scale = shear_gain * tilt
-    force, turning = thrust[-1], _total(thrust, arm) - moment
-    force_k, force_scale = _total(on_force, by_strength), -_total(on_force, by_scale)
-    turning_k = _total(on_moment, by_strength)
-    turning_scale = _total(thrust, run) - _total(on_moment, by_scale)
+    residuals = _with_parallel_forces if len(terms) == 8 else _with_shaped_forces
+    (force, force_k, force_scale), (turning, turning_k, turning_scale), m = residuals(terms, mobilised, scale)
+    turning = turning - moment
     turn = (force * turning_k - turning * force_k) / (force_k * turning_scale - force_scale * turning_k)
     # On a plane without cohesion the slices need no help from each other, and any λ will do.
-    turn[np.abs(thrust).max(axis=0) + np.abs(moment) / run.sum(axis=0) < 1e-9 * load.sum(axis=0)] = 0
+    if (balanced := np.flatnonzero(np.abs(force) < 1e-9 * mobilised * force_k)).size:
+        strength, load, *_, run = terms[:8, :, balanced]
+        help_needed = np.abs(mobilised[balanced] * strength - load).max(axis=0)
+        help_needed += np.abs(moment[balanced]) / run.sum(axis=0)
+        turn[balanced[help_needed < 1e-9 * load.sum(axis=0)]] = 0
     step = np.array([-(force + force_scale * turn) / force_k, turn / (1 + scale * scale)])
     return step, m.min(axis=0) > 0
+
+
+def _with_parallel_forces(terms: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray) -> _Residuals:
+    """Each slice adds to E on its own, with an arm about the last base, so no running sums are needed."""
+    strength, load, cos, sin, friction_cos, friction_sin, rise, run = terms
+    tilt = sin - mobilised * friction_cos
+    m = cos + mobilised * friction_sin + scale * tilt
+    gains = np.empty((3, *m.shape))
+    gain = np.divide(mobilised * strength - load, m, out=gains[0])
+    np.divide(strength - gain * (friction_sin - scale * friction_cos), m, out=gains[1])
+    np.divide(gain * tilt, -m, out=gains[2])
+    turning = np.einsum("kij,ij->kj", gains, scale * run - rise)
+    turning[2] += _total(gain, run)
+    return gains.sum(axis=1), turning, m
+
+
+def _with_shaped_forces(terms: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray) -> _Residuals:
+    strength, load, cos, sin, friction_cos, friction_sin, rise, run, left, right = terms
+    level, tilt = cos + mobilised * friction_sin, sin - mobilised * friction_cos
+    arm, leaning = scale * run - rise, scale * tilt
+    m = level + right * leaning
+    carried = np.cumprod((level + left * leaning) / m, axis=0)
+    share = 1 / (m * carried)
+    thrust = carried * np.cumsum((mobilised * strength - load) * share, axis=0)
+    gain, shear_gain = thrust.copy(), right * thrust
+    gain[1:] -= thrust[:-1]
+    shear_gain[1:] -= left[1:] * thrust[:-1]
+    # How much a force added to each slice changes the last E, and the moment.
+    on_force, on_moment = share * carried[-1], share * np.cumsum((arm * carried)[::-1], axis=0)[::-1]
+    by_strength = strength - gain * friction_sin + shear_gain * scale * friction_cos
+    by_scale = shear_gain * tilt
+    force = [thrust[-1], _total(on_force, by_strength), -_total(on_force, by_scale)]
+    turning = [
+        _total(thrust, arm),
+        _total(on_moment, by_strength),
+        _total(thrust, run) - _total(on_moment, by_scale),
+    ]
+    return np.array(force), np.array(turning), m
 
 
 def _total(first: uc.FloatArray, second: uc.FloatArray) -> uc.FloatArray:
