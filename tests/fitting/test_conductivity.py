@@ -90,3 +90,39 @@ def test_an_unmeasured_ks_and_a_poor_match_are_pointed_out():
 def test_bad_conductivities_are_refused(arguments, message):
     with pytest.raises(uc.InputError, match=message):
         uc.fit_swcc(PSI, noisy(), **arguments)
+
+
+def about_ks(fit):
+    return [warning for warning in fit.warnings if warning.startswith("ks ")]
+
+
+def test_the_best_fit_of_unsoda_3110_owns_that_its_ks_is_not_measured():
+    # UNSODA soil 3110 (USDA-ARS, public domain). Its measured ks is 91 cm/d, 1,000 times its wettest k.
+    psi = 0.0981 * np.array([11, 26, 52, 103, 258, 515, 1030])
+    theta = [0.566, 0.559, 0.545, 0.519, 0.473, 0.427, 0.384]
+    k = np.array([0.086, 0.046, 0.028, 0.011, 0.0042, 0.0025, 0.0011]) / 8.64e6
+    measured = (0.0981 * np.array([10, 25, 50, 100, 200, 400, 600]), k)
+    ranking = uc.rank_swccs(psi, theta, ["tani", "kosugi", "mualem"], conductivity=measured)
+    assert all("hundreds of times greater" in about_ks(fit)[0] for fit in ranking)
+    assert not about_ks(uc.fit_swcc(psi, theta, conductivity=measured, fixed={"ks": "91 cm/d"}))
+
+
+def test_a_ks_below_a_measured_conductivity_is_pointed_out():
+    at = np.append(0, np.geomspace(0.5, 200, 30))
+    # The saturated point alone has the flow of the cracks.
+    k = mualem_k(at) * np.where(at == 0, 20, 1)
+    assert "times as much was measured" in about_ks(uc.fit_swcc(PSI, noisy(), conductivity=(at, k)))[0]
+    held = uc.fit_swcc(PSI, noisy(), conductivity=(AT, mualem_k(AT)), fixed={"ks": 2e-7})
+    assert "10 times as much was measured" in about_ks(held)[0]
+
+
+@pytest.mark.parametrize("model", ["brutsaert", "gardner", "fredlund_xing"])
+def test_a_fit_at_the_limit_of_mualems_integral_takes_few_curves(model, monkeypatch):
+    """The best n of these curves for UNSODA 3393 is 1, where ks runs away."""
+    calls, kind = [], uc.HCF.named("mualem")
+    formula = kind.conductivity_formula
+    monkeypatch.setattr(kind, "conductivity_formula", lambda *given: calls.append(1) or formula(*given))
+    fit = uc.fit_swcc(SUCTION, THETA, model, conductivity=(SUCTION[:10], K))
+    assert fit.swcc.n == pytest.approx(1, abs=1e-3)
+    assert fit.degenerate
+    assert len(calls) < 3000

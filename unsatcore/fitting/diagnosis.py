@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from unsatcore.base.arrays import FloatArray
+from unsatcore.fitting.points import Points
 from unsatcore.fitting.problem import LARGEST_KS
 from unsatcore.fitting.uncertainty import Optimum, Uncertainty
 
@@ -17,6 +17,8 @@ LIKE_SATURATIONS = (
 )
 _LARGE_PORES_EMPTY = 5.0
 """kPa. Large pores have emptied by then, and points that begin beyond it cannot show them."""
+_MACROPORES_EMPTY = 0.3
+"""kPa. Pores wider than 1 mm have drained by then."""
 _LARGEST_MISFIT = 0.1
 
 
@@ -100,7 +102,7 @@ def misfit_faults(misfit: float, measured_range: float) -> list[str]:
     ]
 
 
-def _conductivity_remarks(optimum: Optimum, measured: FloatArray, least_misfit: float) -> list[str]:
+def _conductivity_remarks(optimum: Optimum, least_misfit: float) -> list[str]:
     found, (misfit, in_log_k) = [], np.sqrt(optimum.mean_squares())
     if misfit > max(2 * least_misfit, 0.005):
         found.append(
@@ -111,12 +113,29 @@ def _conductivity_remarks(optimum: Optimum, measured: FloatArray, least_misfit: 
         found.append(
             f"the conductivities are typically missed by a factor of {math.exp(in_log_k):.3g}. Try another HCF"
         )
-    if "ks" in optimum.problem.free and optimum.linear["ks"] > 10 * measured.max():
-        found.append(
-            f"ks is an extrapolation, {optimum.linear['ks'] / measured.max():.3g} times the greatest measured "
-            "conductivity. Fix it if it was measured"
-        )
     return found
+
+
+def _ks_remarks(ks: float, is_fitted: bool, measured: Points) -> list[str]:
+    """Doubt a ks that the conductivities contradict, or do not reach."""
+    greatest, wettest = measured.values.max(), measured.suction.min()
+    if greatest > 3 * ks:
+        return [
+            f"ks is {ks:.2g} m/s, but {greatest / ks:.3g} times as much was measured, so the curve lets in too "
+            "little rain. " + ("Fix ks, or try another model" if is_fitted else "Check ks and the units")
+        ]
+    if is_fitted and ks > 10 * greatest:
+        return [
+            f"ks is an extrapolation, {ks / greatest:.3g} times the greatest measured conductivity. "
+            "Fix it if it was measured"
+        ]
+    if is_fitted and wettest > _MACROPORES_EMPTY:
+        return [
+            f"ks = {ks:.2g} m/s is an extrapolation from {wettest:.2g} kPa, where the wettest conductivity was "
+            "measured. Cracks and root holes are empty by then, and the true ks may be hundreds of times greater. "
+            "Measure ks and fix it"
+        ]
+    return []
 
 
 def remarks(optimum: Optimum, air_entry: float, least_misfit: float) -> list[str]:
@@ -130,5 +149,6 @@ def remarks(optimum: Optimum, air_entry: float, least_misfit: float) -> list[str
             "drain sooner than the curve does. Fix theta_s at the porosity, or add a point near saturation"
         )
     if problem.conductivity:
-        found += _conductivity_remarks(optimum, problem.conductivity.points.values, least_misfit)
+        found += _conductivity_remarks(optimum, least_misfit)
+        found += _ks_remarks(optimum.linear["ks"], "ks" in problem.free, problem.conductivity.points)
     return found

@@ -98,12 +98,16 @@ class Ranking(Sequence[Fit]):
         """Where the order hides a model that follows the points much more closely than the best one."""
         best, found = self.best, []
         closer = [fit for fit in self if fit.rmse < best.rmse / 2 and best.rmse > 1e-6]
-        passed_over = [fit for fit in closer if fit.aicc < best.aicc - _DECISIVE]
+        in_k = [fit for fit in self if 0 < 2 * (fit.conductivity_rmse or 0) < (best.conductivity_rmse or 0)]
+        passed_over = [fit for fit in closer + in_k if fit.aicc < best.aicc - _DECISIVE]
         if passed_over:
             rival = min(passed_over, key=lambda fit: fit.aicc)
+            misfits = f"RMSE {rival.rmse:.2g} against {best.rmse:.2g}"
+            if best.ks:
+                misfits += f"; in log₁₀ k, {rival.conductivity_rmse:.2g} against {best.conductivity_rmse:.2g}"
             found.append(
                 f"{best.model} is the best sound fit, but the degenerate {rival.model} fit is much closer to the "
-                f"points (RMSE {rival.rmse:.2g} against {best.rmse:.2g}). Compare the two. "
+                f"points ({misfits}). Compare the two. "
                 f"In that fit, {rival.warnings[0]}"
             )
         unjudged = [fit.model for fit in closer if math.isinf(fit.aicc)]
