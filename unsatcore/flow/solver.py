@@ -82,6 +82,7 @@ class FlowSolver(SectionModel):
         "water_table",
         "base",
         "ru",
+        "phreatic_correction",
         "unit_weight_of_water",
     )
     """Likewise, the fields of a slope that its flow depends on."""
