@@ -141,7 +141,7 @@ def test_trials_that_fail_are_counted_and_passed_over(tmp_path, register):
 
 
 def test_reliability_draws_from_the_calibration(tmp_path):
-    hillside = {"angle": 1e-3, "layers": [{"soil": "silt", "thickness": 2}]}
+    hillside = {"angle": 1, "layers": [{"soil": "silt", "thickness": 2}]}
     own = {"samples": 256, "inputs": {"soils.silt.cohesion": {"distribution": "lognormal", "cov": 0.2}}}
     table = noisy_case(
         tmp_path,

@@ -61,12 +61,14 @@ class Estimate:
     @property
     def doubt(self) -> str:
         """Why the readings do not determine this input, or nothing if they do."""
+        limit = "" if _AT_LIMIT < self.position < 1 - _AT_LIMIT else "min" if self.position < 0.5 else "max"
         if self.high - self.low > _WIDEST:
-            return "values over most of its range fit about as well"
-        if not _AT_LIMIT < self.position < 1 - _AT_LIMIT:
             return (
-                f"it ended at its {'min' if self.position < 0.5 else 'max'}, so the best value may lie beyond"
+                f"it ended at its {limit}, and " * bool(limit)
+                + "values over most of its range fit about as well"
             )
+        if limit:
+            return f"it ended at its {limit}, so the best value may lie beyond"
         if self.low <= 0 or self.high >= 1:
             return f"values as far as its {'min' if self.low <= 0 else 'max'} fit about as well"
         return ""
