@@ -23,12 +23,14 @@ nbval.kernel.start_new_kernel = start_kernel_twice_if_need_be
 
 
 def pytest_runtest_setup(item):
-    """Compile the Richards solver and find the fonts first, so that no cell prints the notice of either."""
+    """Compile the flow solvers and find the fonts first, so that no cell prints the notice of either."""
     if not item.config.stash.setdefault(WARM, False):
         import matplotlib.font_manager  # noqa: F401
 
         column = uc.Column([(uc.preset("loam").soil(), 1.0)])
         uc.FlowSolver.create("richards").solve(column, top=uc.Flux(0), times=[1])
+        slope = uc.Slope.simple(1, 45, column.layers[0].soil, water_table_depth=0.5)
+        uc.FlowSolver.create("richards_2d").solve_slope(slope, top=uc.Sky(rain=1e-7), times=[1])
         item.config.stash[WARM] = True
 
 

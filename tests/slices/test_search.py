@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import unsatcore as uc
+from clay_storm import clay_storm
 from slices.sections import (
     METHODS,
     WettedSkin,
@@ -19,7 +20,6 @@ from slices.sections import (
     moved,
     soil,
 )
-from unsatcore import examples
 
 ARAI_TAGYO = uc.Slope(ground=[[0, 15], [18, 15], [48, 35], [66, 35]], base=0, layers=[soil(18.82, 41.65, 15)])
 LOUKIDIS = uc.Slope(
@@ -254,9 +254,9 @@ def test_soil_without_strength_has_no_safety(method):
     assert factor(method, uc.Slope.simple(5, 60, soil(19, 0, 30), water_table_depth=-5)) < 0.01
 
 
-def test_a_series_finds_a_slide_that_grows_between_the_grids_circles(tmp_path):
+def test_a_series_finds_a_slide_that_grows_between_the_grids_circles():
     """With the crest column, rain wets only a thin band at the top, which hardly changes F on the grids."""
-    case = uc.read_case(examples.copy_example("storm", tmp_path)[0])
+    case = uc.read_case(clay_storm())
     waters = case.flow.solver.solve_slope(case.slope, coupling="crest", **case.flow.conditions).waters[24:34]
     bishop = uc.StabilityMethod.create("bishop")
     for water, result in zip(waters, bishop.analyse_series(case.slope, waters), strict=True):
