@@ -32,6 +32,14 @@ class Nail(uc.Support):
         The force that one head can take. Without it, the head cannot fail.
     spacing : float, m, default 1
         The distance between nails, out of the section.
+
+    Examples
+    --------
+    The pull-out force in kN/m, for a cut at the head and at the end:
+    >>> nail = uc.Support.create("nail", head=[0, 3], length=6, angle=10, capacity=90, bond=12, spacing=1.5)
+    >>> slope = uc.Slope.simple(5, 90, uc.Soil(unit_weight=20), supports=[nail])
+    >>> nail.limits_in(slope, slope.static_water())["pull-out"][[0, -1]].round(1).tolist()
+    [48.0, 0.0]
     """
 
     name = "nail"
@@ -75,6 +83,14 @@ class Anchor(uc.Support):
         The grouted length at the end. A surface that cuts it leaves only the share of the load that is held behind.
     spacing : float, m, default 1
         The distance between anchors, out of the section.
+
+    Examples
+    --------
+    The force in kN/m:
+    >>> anchor = uc.Support.create("anchor", head=[0, 3], length=9, angle=20, capacity=300, spacing=2.5)
+    >>> slope = uc.Slope.simple(5, 90, uc.Soil(unit_weight=20), supports=[anchor])
+    >>> anchor.limits_in(slope, slope.static_water())["tension"][0].round(1).tolist()
+    120.0
     """
 
     name = "anchor"

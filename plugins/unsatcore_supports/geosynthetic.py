@@ -27,6 +27,14 @@ class Geosynthetic(uc.Support):
     interaction : float, optional
         In place of `bond`, the share of the soil's friction that each face takes: the bond is then
         interaction × 2 σ′v tan φ′ at each point. With neither, the sheet cannot pull out.
+
+    Examples
+    --------
+    The pull-out force in kN/m, for a cut at the head and at the end:
+    >>> geosynthetic = uc.Support.create("geosynthetic", head=[0, 2], end=[4, 2], capacity=30, bond=20)
+    >>> slope = uc.Slope.simple(5, 90, uc.Soil(unit_weight=20), supports=[geosynthetic])
+    >>> geosynthetic.limits_in(slope, slope.static_water())["pull-out"][[0, -1]].round(1).tolist()
+    [80.0, 0.0]
     """
 
     name = "geosynthetic"

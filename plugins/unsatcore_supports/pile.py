@@ -26,6 +26,14 @@ class Pile(uc.Support):
         The shear force that one pile gives.
     spacing : float, m, default 1
         The distance between piles, out of the section.
+
+    Examples
+    --------
+    The force in kN/m:
+    >>> pile = uc.Support.create("pile", head=[2, 5], end=[2, -4], capacity=150, spacing=3)
+    >>> slope = uc.Slope.simple(5, 90, uc.Soil(unit_weight=20), supports=[pile])
+    >>> pile.limits_in(slope, slope.static_water())["shear"][0].round(1).tolist()
+    50.0
     """
 
     name = "pile"

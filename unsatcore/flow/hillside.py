@@ -34,7 +34,7 @@ class Hillside(Slope):
     ----------
     column : Column
         The layers and the angle. No slip surface goes below it.
-    ground, layers, base, water_table, ru, kh, max_suction, loads, crack, zones, line_loads
+    ground, layers, base, water_table, ru, kh, kv, max_suction, loads, crack, zones, line_loads, supports
         As for a `Slope`, in m, kPa and kN/m.
     phreatic_correction, unit_weight_of_water
         As for a `Slope`, in kN/m³.

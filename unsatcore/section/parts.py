@@ -24,7 +24,20 @@ def _optional_top(points: ArrayLike | None) -> FloatArray | None:
 
 @attrs.frozen(eq=False)
 class SlopeLayer:
-    """A soil below the line `top`. The first layer of a slope has none: its top is the ground."""
+    """A soil below the line `top`. The first layer of a slope has none: its top is the ground.
+
+    Parameters
+    ----------
+    soil : Soil
+        What it is made of.
+    top : (n, 2) array_like, optional
+        Points in m. The line is clipped to the ground, and runs on level beyond its ends.
+
+    Examples
+    --------
+    >>> uc.SlopeLayer(uc.Soil(unit_weight=18), top=[[30, 2], [0, 1]]).top.tolist()
+    [[0.0, 1.0], [30.0, 2.0]]
+    """
 
     soil: Soil
     top: FloatArray | None = lengths(_optional_top, default=None, line=True)
@@ -89,13 +102,32 @@ def _two_pressures(pressure: ArrayLike) -> tuple[float, float]:
 
 @attrs.frozen
 class Load:
-    """A vertical surcharge on the ground, in kPa per metre of x, varying linearly between two positions."""
+    """A vertical surcharge on the ground, in kPa per metre of x, varying linearly between two positions.
+
+    Parameters
+    ----------
+    x : pair of float
+        Its two ends, in m.
+    pressure : float or pair of float
+        In kPa: one for all of it, or one at each end.
+
+    Examples
+    --------
+    >>> uc.Load(x=[10, 20], pressure=[0, 40]).pressure_at([15, 25]).tolist()
+    [20.0, 0.0]
+    """
 
     x: tuple[float, float] = lengths(_two_positions)
     pressure: tuple[float, float] = attrs.field(converter=_two_pressures)
 
     def pressure_at(self, x: ArrayLike) -> FloatArray:
-        """Return the pressure at x, which is zero outside the load."""
+        """Return the pressure in kPa, which is zero outside the load.
+
+        Parameters
+        ----------
+        x : array_like
+            In m.
+        """
         share = (np.asarray(x, dtype=float) - self.x[0]) / (self.x[1] - self.x[0])
         return np.asarray(np.interp(share, (0, 1), self.pressure, left=0, right=0))
 
@@ -134,7 +166,20 @@ class LineLoad:
 
 @attrs.frozen
 class Crack:
-    """A vertical tension crack at the upper end of a slip surface."""
+    """A vertical tension crack at the upper end of a slip surface.
+
+    Parameters
+    ----------
+    depth : float or str
+        In m below the ground.
+    water_depth : float or str, optional
+        The height of the water in it, in m.
+
+    Examples
+    --------
+    >>> uc.Crack(depth=2, water_depth="50 cm")
+    Crack(depth=2.0, water_depth=0.5)
+    """
 
     depth: float = parameter(unit="m", at_least=0, description="depth below the ground")
     water_depth: float = parameter(

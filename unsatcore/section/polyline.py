@@ -1,5 +1,7 @@
 """Lines through a section, as (n, 2) arrays whose x never decreases."""
 
+from __future__ import annotations
+
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -60,7 +62,17 @@ def as_polyline(points: ArrayLike, key: str) -> FloatArray:
 
 
 def line_level(line: FloatArray, x: ArrayLike, side: Side = "upper") -> FloatArray:
-    """Return y on a line, which runs on level beyond its ends. `side` chooses at a vertical step."""
+    """Return y on a line, which runs on level beyond its ends.
+
+    Parameters
+    ----------
+    line : (n, 2) array
+        Points in m, from left to right.
+    x : array_like
+        In m.
+    side : {"upper", "left", "right"}, optional
+        Which value to give at a vertical step.
+    """
     at = np.asarray(x, dtype=float)
     if side == "left":
         return np.asarray(np.interp(-at, -line[::-1, 0], line[::-1, 1]))

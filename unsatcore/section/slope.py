@@ -12,20 +12,20 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray, Numbers, as_finite, read_only, scalar_or_array
+from unsatcore.base.arrays import FloatArray, Numbers, read_only, scalar_or_array
 from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError
 from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import ParameterSpec, lengths, parameter, switch
 from unsatcore.base.units import UNIT_WEIGHT_OF_WATER
-from unsatcore.section import plots, stresses, weight
+from unsatcore.section import plots, weight
 from unsatcore.section.checks import check_section, section_warnings
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
 from unsatcore.section.polyline import Side, as_polyline, crossings, line_level
+from unsatcore.section.soil_queries import SoilQueries, as_points
 from unsatcore.section.strata import NO_THICKNESS, Strata, stack
 from unsatcore.section.support import Support
 from unsatcore.section.water import PoreWater, StaticWater, check_water, stands_under
-from unsatcore.section.weight import WeighedWater
 from unsatcore.soil.soil import Soil
 
 if TYPE_CHECKING:
@@ -36,11 +36,6 @@ SIMPLE_FORM = {
     "angle": ParameterSpec(unit="deg", at_least=0.1, at_most=90, description="angle of the face"),
     "water_table_depth": ParameterSpec(unit="m", description="depth below the toe; negative is above it"),
 }
-
-
-def _points(x: ArrayLike, y: ArrayLike) -> tuple[FloatArray, FloatArray]:
-    at, level = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    return at, level
 
 
 def _ground(points: ArrayLike) -> FloatArray:
@@ -72,11 +67,50 @@ def _line_loads(loads: Iterable[LineLoad]) -> tuple[LineLoad, ...]:
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Slope:
+class Slope(SoilQueries):
     """A cross-section, in metres with y up. It may face either way.
 
     Layers run from the top down, each clipped to the ground. A water table above the ground is standing
     water. `Slope.simple` builds a single face.
+
+    Parameters
+    ----------
+    ground : (n, 2) array_like
+        Points in m. It may have vertical faces, but no overhang.
+    layers : sequence of SlopeLayer
+        From the top down. The first may be a bare `Soil`.
+    base : float or str
+        The level in m below which no slip surface goes.
+    water_table : (n, 2) array_like, optional
+        Points in m.
+    ru : float, optional
+        Pore pressure as a share of the overburden, in place of a water table.
+    kh, kv : float, optional
+        Seismic coefficients, out of the slope and downward.
+    max_suction : float or str, optional
+        The most suction that counts in strength, in kPa.
+    loads : sequence of Load, optional
+        Surcharges on the ground.
+    crack : Crack, optional
+        A tension crack at the upper end of each slip surface.
+    zones : sequence of Zone, optional
+        Bodies of soil that lie over the layers, later over earlier.
+    line_loads : sequence of LineLoad, optional
+        Forces on the ground.
+    supports : sequence of Support, optional
+        Nails, anchors, sheets and piles.
+    phreatic_correction : bool, optional
+        Whether the pressure below the water table is scaled by cos² of its slope.
+    unit_weight_of_water : float or str, optional
+        γw in kN/m³.
+
+    Examples
+    --------
+    >>> fill, clay = uc.Soil(unit_weight=20), uc.Soil(unit_weight=17)
+    >>> layers = [fill, uc.SlopeLayer(clay, top=[[0, 0], [40, 0]])]
+    >>> slope = uc.Slope(ground=[[0, 0], [10, 0], [20, 5], [40, 5]], layers=layers, base=-8)
+    >>> slope.height, slope.overburden(x=30, y=-2)
+    (5.0, 134.0)
     """
 
     ground: FloatArray = lengths(_ground, line=True)
@@ -120,7 +154,24 @@ class Slope:
         """Build one face, with its toe at the origin and its crest to the right.
 
         The ground reaches 3H beyond toe and crest, and the base lies 2H below the toe unless it is given.
-        A water table above the toe is clipped to the ground. `others` are the remaining fields of a `Slope`.
+
+        Parameters
+        ----------
+        height : float or str
+            H in m.
+        angle : float or str
+            That of the face, in degrees. It may be 90.
+        soil : Soil
+            The one soil.
+        water_table_depth : float or str, optional
+            In m below the toe. If negative it is above the toe, and clipped to the ground.
+        **others
+            The remaining arguments of a `Slope`.
+
+        Examples
+        --------
+        >>> uc.Slope.simple(5, 90, uc.Soil()).ground.tolist()
+        [[-15.0, 0.0], [0.0, 0.0], [0.0, 5.0], [15.0, 5.0]]
         """
         rise, degrees = (
             SIMPLE_FORM["height"].read(height, "height"),
@@ -216,7 +267,15 @@ class Slope:
         return section_warnings(self)
 
     def ground_level(self, x: ArrayLike, side: Side = "upper") -> Numbers:
-        """Return y of the ground. `side` chooses at a vertical face."""
+        """Return y of the ground in m.
+
+        Parameters
+        ----------
+        x : array_like
+            In m.
+        side : {"upper", "left", "right"}, optional
+            Which value to give at a vertical step.
+        """
         return scalar_or_array(line_level(self.ground, x, side))
 
     @cached_property
@@ -224,22 +283,48 @@ class Slope:
         return stack(self.ground, self.layers, (), self.corners)
 
     def layer_tops(self, x: ArrayLike, side: Side = "upper") -> FloatArray:
-        """Return the top of each layer (first axis) at x, clipped to the ground. Zones are not counted."""
+        """Return the top of each layer (first axis) at x, clipped to the ground. Zones are not counted.
+
+        Parameters
+        ----------
+        x : array_like
+            In m.
+        side : {"upper", "left", "right"}, optional
+            Which value to give at a vertical step.
+        """
         return self._layers_alone.tops(x, side)
 
     def layer_index(self, x: ArrayLike, y: ArrayLike) -> Numbers:
-        """Return the index of the layer at each point, whatever zone lies over it."""
-        return self._layers_alone.index(*_points(x, y))[()]
+        """Return the index of the layer at each point, whatever zone lies over it.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        """
+        return self._layers_alone.index(*as_points(x, y))[()]
 
     def soil_index(self, x: ArrayLike, y: ArrayLike) -> Any:
-        """Return the index in `soils` of the soil at each point. A boundary belongs to the soil above it."""
-        at, level = _points(x, y)
+        """Return the index in `soils` of the soil at each point. A boundary belongs to the soil above it.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        """
+        at, level = as_points(x, y)
         if len(self.soils) == 1:
             return np.zeros(at.shape, dtype=int)[()]
         return self.strata.soil_index[self.strata.index(at, level)]
 
     def soil_at(self, x: ArrayLike, y: ArrayLike) -> Any:
-        """Return the `Soil` at a point, or an array of them for arrays of points."""
+        """Return the `Soil` at a point, or an array of them for arrays of points.
+
+        Parameters
+        ----------
+        x, y : array_like
+            Points of the section, in m.
+        """
         return np.array(self.soils, dtype=object)[self.soil_index(x, y)]
 
     @cached_property
@@ -252,48 +337,16 @@ class Slope:
         """The part of the unit weight of each of `soils`, in kN/m³, that does not depend on the pore water."""
         return read_only(weight.fixed_unit_weights(self))
 
-    def unit_weight(self, x: ArrayLike, y: ArrayLike, water: PoreWater | None = None) -> Numbers:
-        """Return the total unit weight γ in kN/m³.
-
-        Parameters
-        ----------
-        x, y : array_like
-            Points of the section, in m.
-        water : PoreWater, optional
-            By default the static water.
-        """
-        return scalar_or_array(weight.unit_weight(self, *_points(x, y), water or self.static_water()))
-
-    def overburden(self, x: ArrayLike, y: ArrayLike, water: PoreWater | None = None) -> Numbers:
-        """Return the weight of the soil above each point in kPa, without loads or standing water.
-
-        Parameters
-        ----------
-        x, y : array_like
-            Points of the section, in m.
-        water : PoreWater, optional
-            That on which the unit weights may depend. By default it is the static water.
-        """
-        at, level = _points(x, y)
-        below_tops = np.maximum(self.strata.tops(at) - level, 0)
-        steps = np.diff(self.fixed_unit_weights[self.strata.soil_index], prepend=0)
-        total = sum(step * depth for step, depth in zip(steps, below_tops, strict=True))
-        if self.has_varying_weight and at.size:
-            total = total + weight.weight_of_water(self, at, level, water or self.static_water())
-        return scalar_or_array(total)
-
-    def weigh(self, water: PoreWater) -> WeighedWater:
-        """Return the pore water with a table of the weight that it adds, for a method that asks for it often.
-
-        Parameters
-        ----------
-        water : PoreWater
-            The pore water at one time.
-        """
-        return weight.weighed(self, water)
-
     def standing_water(self, x: ArrayLike, side: Side = "upper") -> Numbers:
-        """Return the depth of free water on the ground."""
+        """Return the depth in m of free water on the ground.
+
+        Parameters
+        ----------
+        x : array_like
+            In m.
+        side : {"upper", "left", "right"}, optional
+            Which value to give at a vertical step.
+        """
         ground = line_level(self.ground, x, side)
         level = ground if self.water_table is None else line_level(self.water_table, x, side)
         return scalar_or_array(np.where(level - ground > NO_THICKNESS, level - ground, 0.0))
@@ -306,53 +359,6 @@ class Slope:
     def static_water(self) -> PoreWater:
         """Return the pore water with no flow: hydrostatic about the water table, or none if there is none."""
         return StaticWater(self.water_table, self.unit_weight_of_water, self.phreatic_correction)
-
-    def suction_stress(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
-        """Return the σs in kPa that counts in strength, with φb, `ru` and `max_suction` applied.
-
-        Parameters
-        ----------
-        x, y : array_like
-            Points of the section, in m.
-        water : PoreWater
-            The pore water at one time.
-        """
-        points = _points(x, y)
-        suction = stresses.counted_suction(self, *points, water)
-        return scalar_or_array(stresses.suction_stress(self, *points, suction))
-
-    def shear_strength(
-        self, x: ArrayLike, y: ArrayLike, normal_stress: ArrayLike, water: PoreWater
-    ) -> Numbers:
-        """Return τf in kPa, by whatever strength model each soil has.
-
-        Parameters
-        ----------
-        x, y : array_like
-            Points of the section, in m.
-        normal_stress : array_like
-            The total normal stress on a plane at each, in kPa.
-        water : PoreWater
-            The pore water at one time.
-        """
-        at, level, normal = np.broadcast_arrays(
-            *_points(x, y), as_finite(normal_stress, "normal_stress", "kPa")
-        )
-        return scalar_or_array(stresses.strength_at(self, at, level, normal, water))
-
-    def strength_intercept(self, x: ArrayLike, y: ArrayLike, water: PoreWater) -> Numbers:
-        """Return a in kPa, where τf = a + σ `Soil.envelope_slope` in total stress. A curved envelope is refused.
-
-        It is c′ − σs tan φ′ by default, su in undrained soil, and infinite in impenetrable soil.
-
-        Parameters
-        ----------
-        x, y : array_like
-            Points of the section, in m.
-        water : PoreWater
-            The pore water at one time.
-        """
-        return scalar_or_array(stresses.strength_intercept(self, *_points(x, y), water))
 
     def under(self, water: PoreWater) -> Slope:
         """Return the section as it stands with this pore water, whose `free_surface` may have moved a pond.
@@ -369,7 +375,15 @@ class Slope:
         return attrs.evolve(self, water_table=surface)
 
     def plot(self, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
-        """Draw the section to scale, shaded by suction if `water` is given."""
+        """Draw the section to scale.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        water : PoreWater, optional
+            One whose suction is to be shaded.
+        """
         return plots.draw_section(self.under(water) if water else self, ax, water=water)
 
     def _repr_html_(self) -> str:

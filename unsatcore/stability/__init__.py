@@ -1,8 +1,7 @@
 """The interface of a stability method, its result, and the slicing and search that methods share."""
 
 from unsatcore.stability.slice_method import SliceMethod
-from unsatcore.stability.slice_plots import draw_base_stresses as plot_base_stresses
-from unsatcore.stability.slice_plots import draw_trials as plot_trials
+from unsatcore.stability.slice_plots import plot_base_stresses, plot_trials
 from unsatcore.stability.slicing.slices import Slices, SliceSolution
 from unsatcore.stability.surfaces import Circle, Polyline
 

@@ -28,8 +28,22 @@ def _detail(result: StabilityResult, key: str, source: str) -> Any:
     return result.details[key]
 
 
-def draw_trials(result: StabilityResult, ax: Axes | None = None) -> Axes:
-    """Draw the trial surfaces of a search coloured by F, as a rule on the axes that `Slope.plot` returned."""
+def plot_trials(result: StabilityResult, ax: Axes | None = None) -> Axes:
+    """Draw the trial surfaces of a search, coloured by F.
+
+    Parameters
+    ----------
+    result : StabilityResult
+        What a method of slices found by a search.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, as a rule the axes that `Slope.plot` returned.
+
+    Examples
+    --------
+    >>> slope = uc.Slope.simple(10, 45, uc.Soil(unit_weight=20, cohesion=10, friction_angle=30))
+    >>> result = uc.StabilityMethod.create("bishop").analyse(slope, slope.static_water())
+    >>> ax = uc.plot_trials(result, slope.plot())
+    """
     from matplotlib import collections, colormaps, colors
 
     trials = _detail(result, "trials", "a search by a method of slices")
@@ -63,8 +77,22 @@ def _bar_above(ax: Axes) -> Axes:
     return ax.inset_axes((-1.7, 0.06, 1.6, 0.08), transform=inches)
 
 
-def draw_base_stresses(result: StabilityResult, ax: Axes | None = None) -> Axes:
-    """Draw the normal stress, the suction stress, the strength and the shear stress on each slice's base."""
+def plot_base_stresses(result: StabilityResult, ax: Axes | None = None) -> Axes:
+    """Draw the normal stress, the suction stress, the strength and the shear stress on each slice's base.
+
+    Parameters
+    ----------
+    result : StabilityResult
+        What a method of slices found.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
+    >>> slope = uc.Slope.simple(10, 45, uc.Soil(unit_weight=20, cohesion=10, friction_angle=30))
+    >>> result = uc.StabilityMethod.create("bishop").analyse(slope, slope.static_water())
+    >>> ax = uc.plot_base_stresses(result)
+    """
     table = _detail(result, "slices", "a method of slices")
     ax = axes_or_new(ax)
     ax.axhline(0, color=GREY, linewidth=0.6)

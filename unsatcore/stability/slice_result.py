@@ -11,7 +11,7 @@ from unsatcore.base.blocks import Block, Columns, Figure, Table
 from unsatcore.base.lengths import length_text
 from unsatcore.section.context import ReportContext
 from unsatcore.stability.result import StabilityResult
-from unsatcore.stability.slice_plots import draw_base_stresses, draw_trials
+from unsatcore.stability.slice_plots import plot_base_stresses, plot_trials
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,7 @@ class SliceResult(StabilityResult):
         caption = f"Stresses along the base of the critical surface of {whose}."
         return [
             *blocks,
-            Figure(lambda figure: draw_base_stresses(self, figure.subplots()), caption, (8.4, 3)),
+            Figure(lambda figure: plot_base_stresses(self, figure.subplots()), caption, (8.4, 3)),
         ]
 
     def tables(self) -> dict[str, Columns]:
@@ -60,7 +60,7 @@ class SliceResult(StabilityResult):
         return Table(rows, header, f"Supports on the critical surface of {whose}")
 
     def _draw_trials(self, ax: Axes) -> None:
-        draw_trials(self, ax)
+        plot_trials(self, ax)
         self.plot(ax, color="black")
         if "supports" in self.details:
             cuts = self.details["supports"]

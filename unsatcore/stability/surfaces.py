@@ -28,7 +28,23 @@ def _points(points: ArrayLike) -> tuple[tuple[float, float], ...]:
 
 @attrs.frozen
 class Circle:
-    """A circular slip surface. The part of its lower half that lies in the ground is used."""
+    """A circular slip surface. The part of its lower half that lies in the ground is used.
+
+    Parameters
+    ----------
+    centre : pair of float
+        x and y in m.
+    radius : float or str
+        In m.
+
+    Examples
+    --------
+    A quarter circle about the edge of a cut in clay has F = 3πc/(2γH):
+    >>> slope = uc.Slope.simple(10, 90, uc.Soil(unit_weight=20, cohesion=50, friction_angle=0))
+    >>> method = uc.StabilityMethod.create("ordinary", surface=uc.Circle(centre=(0, 10), radius=10))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    1.18
+    """
 
     centre: tuple[float, float] = lengths(_centre)
     radius: float = parameter(unit="m", above=0, at_most=1e8)
@@ -39,7 +55,21 @@ class Circle:
 
 @attrs.frozen
 class Polyline:
-    """A slip surface of straight pieces, whose ends lie on or above the ground."""
+    """A slip surface of straight pieces, whose ends lie on or above the ground.
+
+    Parameters
+    ----------
+    points : (n, 2) array_like
+        In m.
+
+    Examples
+    --------
+    A plane at 45° behind a cut in clay has F = 4c/(γH):
+    >>> slope = uc.Slope.simple(10, 90, uc.Soil(unit_weight=20, cohesion=50, friction_angle=0))
+    >>> method = uc.StabilityMethod.create("janbu", surface=uc.Polyline([[0, 0], [10, 10]]))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    1.0
+    """
 
     points: tuple[tuple[float, float], ...] = lengths(_points, line=True)
 

@@ -1,5 +1,7 @@
 """The methods of slices that balance both forces and moments."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,7 +15,33 @@ from unsatcore_stability.slices.newton import balance
 
 @attrs.frozen
 class Spencer(uc.SliceMethod):
-    """Spencer (1967): forces and moments on any surface, with parallel forces between slices."""
+    """Spencer (1967): forces and moments on any surface, with parallel forces between slices.
+
+    Parameters
+    ----------
+    search : {"circular", "noncircular"}, optional
+        The shape of the surfaces searched.
+    surface : Circle or Polyline, optional
+        One surface to analyse, in place of a search.
+    slices : int, optional
+        Their number, before they are cut again at corners and contacts.
+    entry, exit : pair of float, optional
+        The ranges of x in m for the upper and the lower end of searched surfaces.
+    min_depth : float or str, optional
+        The least vertical depth in m that a searched surface must reach.
+    composite : bool, optional
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1 too.
+
+    Examples
+    --------
+    The circle of Fredlund & Krahn (1977), to scale:
+    >>> slope = uc.Slope.simple(10, 26.565, uc.Soil(unit_weight=20, cohesion=25, friction_angle=20))
+    >>> method = uc.StabilityMethod.create("spencer", surface=uc.Circle((5, 17.5), 20))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    2.07
+    """
 
     name = "spencer"
     equation = "X = E tan θ; F and θ balance forces and moments"
@@ -32,7 +60,33 @@ class Spencer(uc.SliceMethod):
 
 @attrs.frozen
 class MorgensternPrice(uc.SliceMethod):
-    """Morgenstern and Price (1965): forces and moments on any surface, with interslice shear as a half sine."""
+    """Morgenstern and Price (1965): forces and moments on any surface, with interslice shear as a half sine.
+
+    Parameters
+    ----------
+    search : {"circular", "noncircular"}, optional
+        The shape of the surfaces searched.
+    surface : Circle or Polyline, optional
+        One surface to analyse, in place of a search.
+    slices : int, optional
+        Their number, before they are cut again at corners and contacts.
+    entry, exit : pair of float, optional
+        The ranges of x in m for the upper and the lower end of searched surfaces.
+    min_depth : float or str, optional
+        The least vertical depth in m that a searched surface must reach.
+    composite : bool, optional
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1 too.
+
+    Examples
+    --------
+    The circle of Fredlund & Krahn (1977), to scale:
+    >>> slope = uc.Slope.simple(10, 26.565, uc.Soil(unit_weight=20, cohesion=25, friction_angle=20))
+    >>> method = uc.StabilityMethod.create("morgenstern_price", surface=uc.Circle((5, 17.5), 20))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    2.07
+    """
 
     name = "morgenstern_price"
     equation = "X = λ sin(π x/L) E; F and λ balance forces and moments"

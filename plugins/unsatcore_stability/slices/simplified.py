@@ -1,5 +1,7 @@
 """The methods of slices that ignore the shear between slices."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,6 +17,31 @@ class Ordinary(uc.SliceMethod):
     """Fellenius: moments about a circle's centre, with no forces between slices.
 
     It errs low, and by much on deep circles with high pore pressure.
+
+    Parameters
+    ----------
+    search : {"circular"}, optional
+        It takes no other shape.
+    surface : Circle, optional
+        One surface to analyse, in place of a search.
+    slices : int, optional
+        Their number, before they are cut again at corners and contacts.
+    entry, exit : pair of float, optional
+        The ranges of x in m for the upper and the lower end of searched surfaces.
+    min_depth : float or str, optional
+        The least vertical depth in m that a searched surface must reach.
+    composite : bool, optional
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1 too.
+
+    Examples
+    --------
+    The circle of Fredlund & Krahn (1977), to scale:
+    >>> slope = uc.Slope.simple(10, 26.565, uc.Soil(unit_weight=20, cohesion=25, friction_angle=20))
+    >>> method = uc.StabilityMethod.create("ordinary", surface=uc.Circle((5, 17.5), 20))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    1.93
     """
 
     name = "ordinary"
@@ -34,7 +61,33 @@ class Ordinary(uc.SliceMethod):
 
 @attrs.frozen
 class Bishop(uc.SliceMethod):
-    """Bishop (1955), simplified: moments about a circle's centre, with level forces between slices."""
+    """Bishop (1955), simplified: moments about a circle's centre, with level forces between slices.
+
+    Parameters
+    ----------
+    search : {"circular"}, optional
+        It takes no other shape.
+    surface : Circle, optional
+        One surface to analyse, in place of a search.
+    slices : int, optional
+        Their number, before they are cut again at corners and contacts.
+    entry, exit : pair of float, optional
+        The ranges of x in m for the upper and the lower end of searched surfaces.
+    min_depth : float or str, optional
+        The least vertical depth in m that a searched surface must reach.
+    composite : bool, optional
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1 too.
+
+    Examples
+    --------
+    The circle of Fredlund & Krahn (1977), to scale:
+    >>> slope = uc.Slope.simple(10, 26.565, uc.Soil(unit_weight=20, cohesion=25, friction_angle=20))
+    >>> method = uc.StabilityMethod.create("bishop", surface=uc.Circle((5, 17.5), 20))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    2.08
+    """
 
     name = "bishop"
     equation = "F = Σ{[c′b + (W − σs b) tan φ′]/mα} / ΣW sin α, mα = cos α + sin α tan φ′/F"
@@ -59,7 +112,35 @@ class Bishop(uc.SliceMethod):
 
 @attrs.frozen(kw_only=True)
 class Janbu(uc.SliceMethod):
-    """Janbu, simplified and uncorrected: horizontal forces on any surface, with level forces between slices."""
+    """Janbu, simplified: horizontal forces on any surface, with level forces between slices.
+
+    Parameters
+    ----------
+    search : {"circular", "noncircular"}, optional
+        The shape of the surfaces searched.
+    surface : Circle or Polyline, optional
+        One surface to analyse, in place of a search.
+    slices : int, optional
+        Their number, before they are cut again at corners and contacts.
+    entry, exit : pair of float, optional
+        The ranges of x in m for the upper and the lower end of searched surfaces.
+    min_depth : float or str, optional
+        The least vertical depth in m that a searched surface must reach.
+    composite : bool, optional
+        Whether a circle that reaches the base or impenetrable soil runs along it.
+    yield_coefficient : bool, optional
+        Whether to find the kh at which F = 1 too.
+    correction : bool, optional
+        Whether F is multiplied by Janbu's factor f0.
+
+    Examples
+    --------
+    The circle of Fredlund & Krahn (1977), to scale:
+    >>> slope = uc.Slope.simple(10, 26.565, uc.Soil(unit_weight=20, cohesion=25, friction_angle=20))
+    >>> method = uc.StabilityMethod.create("janbu", surface=uc.Circle((5, 17.5), 20))
+    >>> round(method.analyse(slope, slope.static_water()).factor_of_safety, 2)
+    1.88
+    """
 
     name = "janbu"
     equation = "F = Σ{[c′b + (W − σs b) tan φ′]/(mα cos α)} / ΣW tan α"

@@ -22,48 +22,65 @@ class Slices:
     A value for each surface, such as F, broadcasts against them, and `.sum(axis=0)` sums over a surface.
     Every mass slides to the left: the first slice is at the exit, and α is positive where the base rises
     to the right. Surfaces with fewer slices than others are padded with level ones of no width or force.
+
+    Attributes
+    ----------
+    side_x, side_y : array
+        The slip surface at the slices' sides, in m. There is one more side than slices.
+    x, y : array
+        The middle of each base, in m.
+    width, height, length : array
+        Those of the slice, and the length l of its base, in m.
+    sin, cos : array
+        Of the base's angle α.
+    weight : array
+        That of the soil alone, in kN/m.
+    vertical : array
+        The downward force V of soil, loads, standing water, kv and supports, in kN/m.
+    horizontal : array
+        The force H in the direction of sliding, in kN/m, of kh, line loads, supports, and water on the ground
+        or in a crack.
+    moment : array
+        The anticlockwise moment of V and H about the middle of the base, in kN·m/m.
+    layer : array of int
+        The index in `Slope.soils` of the soil at the base.
+    cohesion, tan_friction : array
+        c′ in kPa and tan φ′, or those of the tangent to another envelope.
+    suction_stress : array
+        σs on the base in kPa, which is the pore pressure below the water table.
+    radius : array or None
+        That of each surface in m, or None if they are not circles.
+    centre : array or None
+        x and y (first axis) of each centre in m if the surfaces are composite, and otherwise None.
+    support_vertical, support_horizontal : array or float
+        The parts of V and H that supports give, in kN/m.
+    passive : array or None
+        The forces of passive supports before they are divided by F. A method is never given slices that have
+        it.
     """
 
     side_x: FloatArray
-    """x of the slices' sides, of which there is one more than slices."""
     side_y: FloatArray
-    """y of the slip surface at each side."""
     x: FloatArray
-    """x of the middle of the base."""
     y: FloatArray
-    """y of the middle of the base."""
     width: FloatArray
     height: FloatArray
     length: FloatArray
-    """The length l of the base."""
     sin: FloatArray
-    """sin α of the base."""
     cos: FloatArray
-    """cos α of the base."""
     weight: FloatArray
-    """The weight of the soil alone."""
     vertical: FloatArray
-    """The downward force V of soil, loads, standing water, kv and supports."""
     horizontal: FloatArray
-    """The force H, in the direction of sliding, of kh, line loads, supports, and water on the ground or in a crack."""
     moment: FloatArray
-    """The anticlockwise moment of V and H about the middle of the base."""
     layer: np.ndarray
-    """The index in `Slope.soils` of the soil at the base."""
     cohesion: FloatArray
     tan_friction: FloatArray
     suction_stress: FloatArray
-    """σs on the base, which is the pore pressure below the water table."""
     radius: FloatArray | None
-    """The radius of each surface, or None if they are not circles."""
     centre: FloatArray | None = None
-    """x and y (first axis) of each centre if the surfaces are composite, and None if they are not."""
     support_vertical: FloatArray | float = 0.0
-    """The part of V that supports give."""
     support_horizontal: FloatArray | float = 0.0
-    """The part of H that supports give."""
     passive: FloatArray | None = None
-    """The forces of passive supports before they are divided by F. A method is never given slices that have it."""
 
     @property
     def on_circles(self) -> bool:
@@ -111,7 +128,15 @@ class Slices:
         return self.tan_friction * self.sin
 
     def m_alpha(self, factor: FloatArray, inclination: FloatArray | float | None = None) -> FloatArray:
-        """Return cos α + sin α tan φ′/F, or m(α − θ)/cos θ for interslice forces at tan θ = `inclination`."""
+        """Return cos α + sin α tan φ′/F, or m(α − θ)/cos θ for interslice forces at tan θ = `inclination`.
+
+        Parameters
+        ----------
+        factor : array
+            F of each surface.
+        inclination : array or float, optional
+            tan θ, for each surface or for each slice.
+        """
         mobilised = 1 / factor
         level = self.cos + self._friction_sin * mobilised
         if inclination is None:
@@ -119,9 +144,16 @@ class Slices:
         return level + inclination * (self.sin - self.tan_friction * self.cos * mobilised)
 
     def thrust(self, factor: FloatArray, inclination: FloatArray | float = 0.0) -> FloatArray:
-        """Return the horizontal force E on each side that keeps every slice in equilibrium, from 0 at the exit.
+        """Return the horizontal force E in kN/m on each side that keeps every slice in equilibrium.
 
-        `inclination` is tan θ on the sides. The last row is what is left unbalanced at the entry.
+        It is 0 at the exit. The last row is what is left unbalanced at the entry.
+
+        Parameters
+        ----------
+        factor : array
+            F of each surface.
+        inclination : array or float, optional
+            tan θ of the interslice forces, for each surface or for each side.
         """
         if self.passive is not None:
             return mobilised(self, factor).thrust(factor, inclination)
@@ -137,7 +169,16 @@ class Slices:
         return thrust
 
     def normal_force(self, factor: FloatArray, inclination: FloatArray | float | None) -> FloatArray:
-        """Return the total normal force N on each base. With no `inclination` the sides carry nothing."""
+        """Return the total normal force N on each base, in kN/m.
+
+        Parameters
+        ----------
+        factor : array
+            F of each surface.
+        inclination : array, float or None
+            tan θ of the interslice forces, for each surface or for each side. With None the sides carry
+            nothing.
+        """
         if self.passive is not None:
             return mobilised(self, factor).normal_force(factor, inclination)
         if inclination is None:
@@ -147,7 +188,13 @@ class Slices:
         return self.load_across + (thrust[:-1] - thrust[1:]) * self.sin - (shear[:-1] - shear[1:]) * self.cos
 
     def iterate(self, formula: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        """Solve F = formula(F) for each surface, above the F at which an m_alpha is zero; NaN if that fails."""
+        """Solve F = formula(F) for each surface, above the F at which an m_alpha is zero; NaN if that fails.
+
+        Parameters
+        ----------
+        formula : callable
+            Gives a new F of each surface from a trial one.
+        """
         pole = np.maximum((-self._friction_sin / self.cos).max(axis=0), 0)
         floor = pole + _NO_STRENGTH
         # F / formula(F) is nearly straight in F, so secants close in on 1 in a few steps.
@@ -192,11 +239,18 @@ def mobilised(slices: Slices, factor: FloatArray) -> Slices:
 
 @attrs.frozen(eq=False)
 class SliceSolution:
-    """What a method found on each surface of a `Slices`."""
+    """What a method found on each surface of a `Slices`.
+
+    Parameters
+    ----------
+    factor : array
+        F of each surface, and NaN where there is none.
+    inclination : array or float, optional
+        tan θ of the interslice forces, for each surface or for each side. It is None if they are ignored.
+    estimate : array, optional
+        F by a simpler method, with which a search judges whether the surfaces that it rejects matter.
+    """
 
     factor: FloatArray
-    """F of each surface, and NaN where there is none."""
     inclination: FloatArray | float | None = None
-    """tan θ of the interslice forces: one for each surface or for each side, or None if they are ignored."""
     estimate: FloatArray | None = None
-    """F by a simpler method, with which a search judges whether the surfaces that it rejects matter."""
