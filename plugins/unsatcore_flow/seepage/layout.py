@@ -9,7 +9,7 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_flow.seepage.network import Network, build_network
+from unsatcore_flow.seepage.network import Network, build_network, flipped
 from unsatcore_flow.seepage.problem import Problem
 from unsatcore_flow.seepage.rows import Rows, row_nodes
 
@@ -243,5 +243,7 @@ def _build(plan: _Plan) -> Grid:
         stretch=stretch,
     )
     soil_index = np.minimum(np.searchsorted(numbers, mesh.soil_index), numbers.size - 1)
+    if np.ptp(anisotropy):
+        mesh = flipped(mesh, anisotropy[soil_index])
     network = build_network(mesh.points, mesh.triangles, soil_index, anisotropy)
     return Grid(mesh, network, soil_index, plan.fineness, size_at(network.points * squeeze), extra)

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_flow.seepage.elimination import Pattern, analyse
 
@@ -13,6 +14,7 @@ WEIGHT, RISE = range(2)
 # Columns of `Network.parts`.
 VOLUME, TOTAL_WEIGHT = range(2)
 _NEXT, _PREVIOUS = [1, 2, 0], [2, 0, 1]
+_MOST_PASSES = 40
 
 
 @attrs.frozen(eq=False)
@@ -60,6 +62,27 @@ def _weights_and_volumes(corners: FloatArray, anisotropy: FloatArray) -> tuple[F
         kites[:, _NEXT] + kites[:, _PREVIOUS],
     )
     return weights * stretch, volumes * stretch
+
+
+def flipped(mesh: uc.Mesh, anisotropy: FloatArray) -> uc.Mesh:
+    """Flip edges until each soil's triangles are Delaunay's in its own stretch. `anisotropy` is by triangle."""
+    for _ in range(_MOST_PASSES):
+        weights = _weights_and_volumes(mesh.points[mesh.triangles], anisotropy)[0]
+        summed = np.bincount(mesh.triangle_edges.ravel(), weights.ravel())[mesh.triangle_edges]
+        inner = (mesh.neighbours >= 0) & (mesh.soil_index[mesh.neighbours] == mesh.soil_index[:, None])
+        summed = np.where(inner, summed, 0.0)
+        # Two triangles flip the edge between them if it is the worst of each.
+        own, side = np.arange(len(summed)), summed.argmin(axis=1)
+        other = mesh.neighbours[own, side]
+        chosen = (summed[own, side] < -1e-7) & (other[other] == own)
+        if not chosen.any():
+            break
+        own, side, other = own[chosen], side[chosen], other[chosen]
+        far = mesh.triangles[other, summed.argmin(axis=1)[other]]
+        triangles = mesh.triangles.copy()
+        triangles[own] = np.column_stack([mesh.triangles[own, side], mesh.triangles[own, (side + 1) % 3], far])
+        mesh = attrs.evolve(mesh, triangles=triangles)
+    return mesh
 
 
 def build_network(
