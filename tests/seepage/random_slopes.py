@@ -11,7 +11,11 @@ HOUR, DAY = 3600.0, 86400.0
 
 
 def _soil(texture, random):
-    strength = {"unit_weight": 19, "cohesion": random.uniform(2, 12), "friction_angle": random.uniform(24, 35)}
+    strength = {
+        "unit_weight": 19,
+        "cohesion": random.uniform(2, 12),
+        "friction_angle": random.uniform(24, 35),
+    }
     return attrs.evolve(uc.preset(str(texture)).soil(), **strength)
 
 
@@ -66,6 +70,10 @@ def random_problem(seed, *, steady=False):
     if steady:
         sky = uc.Sky(rain=soils[0].ks * 10 ** random.uniform(-4, 0.5)), uc.Sky(evaporation=3e-8), None
         return slope, conditions | {"top": sky[random.choice(3, p=[0.6, 0.2, 0.2])]}
-    starts = [uc.Hydrostatic(), CappedSuction(random.uniform(5, 60)), uc.Flux(-0.01 * min(soil.ks for soil in soils))]
+    starts = [
+        uc.Hydrostatic(),
+        CappedSuction(random.uniform(5, 60)),
+        uc.Flux(-0.01 * min(soil.ks for soil in soils)),
+    ]
     times = np.sort(np.append(storm.times, storm.times[2:4].mean()))
     return slope, conditions | {"top": storm, "initial": starts[random.choice(3)], "times": times}

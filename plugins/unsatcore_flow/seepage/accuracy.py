@@ -180,7 +180,7 @@ def first_grid(problem: Problem, tolerance: float, max_nodes: int) -> Grid:
                 f"{8e-9 * nodes * problem.times.size:.1f} GB. Ask for at most {int(_MOST_STORED / nodes):,} times",
                 "times",
             )
-        if nodes * (periods := periods_of(problem).ends.size) > _MOST_NODE_PERIODS:
+        if nodes * (periods := periods_of(problem, grid.fineness).ends.size) > _MOST_NODE_PERIODS:
             raise uc.InputError(
                 f"the weather and the levels change {periods:,} times, which would take hours on {nodes:,} nodes. "
                 "Sum the record to longer intervals, or end the run sooner"

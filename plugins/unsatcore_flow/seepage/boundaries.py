@@ -49,6 +49,7 @@ class Boundaries:
         roots, weight = problem.roots, problem.slope.unit_weight_of_water
         self.stress = -np.array(roots.stress if roots else (0.0, 1.0, 2.0, 3.0)) / weight
         self._root_shares = self._lay_roots(grid) if roots else None
+        self.is_rooted = self._root_shares is not None and self._root_shares.any(axis=0)
         self._lay_crest(grid)
         self._rates = np.zeros((3, len(problem.tops)))
         self.set_time(0.0)

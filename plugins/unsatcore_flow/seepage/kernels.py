@@ -1,13 +1,15 @@
 """The water in each cell, the flow along each link, and the pieces of one iteration of Newton's method.
 
-A link of weight w and rise Δ carries the flux of the column solver. With Φ = ∫k dh, that is
+A link of weight w and rise Δ carries w times the flux of the column solver. With Φ = ∫k dh, that is
 
-    w Δ k(h_up) [Φ(h_up + Δ) − Φ(h_low)] / [Φ(h_up + Δ) − Φ(h_up)]   downward,
-    w [Φ(h_up + s) − Φ(h_low − Δ + s)]                                 upward or level.
+    Δ k(h_up) + Φ(h_up − Δ + s) − Φ(h_low − Δ + s)                 into drier soil below,
+    Δ k(h_up) [Φ(h_up + Δ) − Φ(h_low)] / [Φ(h_up + Δ) − Φ(h_up)]   down into wetter soil,
+    Φ(h_up + s) − Φ(h_low − Δ + s)                                 upward.
 
-Both vanish at rest, and the first turns into upwinding where k changes faster than the mesh can resolve. The shift
-s is Δ/2 on a short link, and less on a long one, so that the two meet without a kink in an exponential soil. The rare
-link of negative weight takes the lesser k of its ends, so that it cannot draw water out of dry soil.
+These vanish at rest, rise with the head upstream even where k has a cusp, and turn into upwinding where k changes
+faster than the mesh can resolve. The shift s is Δ/2 on a short link, and less on a long one, so that they meet without
+a kink in an exponential soil. The rare link of negative weight takes the lesser k of its ends, so that it cannot
+draw water out of dry soil.
 """
 
 import numpy as np
@@ -40,8 +42,8 @@ from unsatcore_flow.seepage.network import (
 # Rows of `cells`. INFLOW comes through the links, and STIFFNESS is how fast it falls as the cell's head rises.
 # EXCESS is the water that a cell holds beyond its balance, and EXCHANGE the inflow that holding its head takes.
 HEAD, WATER, WATER_SLOPE, INFLOW, STIFFNESS, TARGET, EXCESS, EXCESS_SLOPE, HELD = range(9)
-EXCHANGE, EVAPORATION, TRANSPIRATION, DRAINAGE = range(9, 13)
-CELL_ROWS = 13
+EXCHANGE, EVAPORATION, TRANSPIRATION, DRAINAGE, LAST_MOVE, DAMPING = range(9, 15)
+CELL_ROWS = 15
 # Rows of `limits`. A cell is held at FIXED unless that is NaN. It sheds what would lift it above CEILING, and
 # evaporation cannot dry it beyond DRIEST. Roots ask for UPTAKE.
 SUPPLY, DEMAND, UPTAKE, FIXED, CEILING, DRIEST = range(6)
@@ -101,6 +103,13 @@ def evaluate(
                 by_lower += states[below, K_SLOPE] * drop
         elif rise == 0:
             flux, by_upper, by_lower = states[above, PHI] - states[below, PHI], upper_k, -lower_k
+        elif lower_head < upper_head:
+            lag = rise - shifts[link]
+            by_upper, from_upper = conduction_at(heads, starts, values, soil, min(upper_head, 0.0) - lag)
+            k, from_lower = conduction_at(heads, starts, values, soil, lower_head - lag)
+            flux, by_lower = upper_k * (rise + max(upper_head, 0.0)) + from_upper - from_lower, -k
+            by_upper = upper_k if upper_head >= 0 else by_upper + rise * states[above, K_SLOPE]
+            states[above, FALLING] += weight * rise
         elif drop > 0 and rise > 1e-6 * (1 + abs(upper_head)):
             rest_k, rest_potential = conduction_at(heads, starts, values, soil, upper_head + rise)
             inverse = 1 / (rest_potential - states[above, PHI])
@@ -109,7 +118,7 @@ def evaluate(
             by_upper = rise * states[above, K_SLOPE] * gradient + scale * (
                 rest_k + gradient * (upper_k - rest_k)
             )
-            states[above, FALLING] += weight * rise * min(gradient, 1.0)
+            states[above, FALLING] += weight * rise * gradient
         else:
             by_upper, from_upper = conduction_at(heads, starts, values, soil, upper_head + shifts[link])
             k, from_lower = conduction_at(heads, starts, values, soil, lower_head - rise + shifts[link])
@@ -138,11 +147,11 @@ def balance(
     for i in range(cells.shape[1]):
         head, evaporation, exchange, held = cells[HEAD, i], limits[DEMAND, i], 0.0, True
         uptake, slope = 0.0, cells[STIFFNESS, i]
-        if limits[UPTAKE, i] > 0 and stress[3] < head < stress[0]:
+        if limits[UPTAKE, i] > 0 and stress[3] <= head < stress[0]:
             drying = limits[UPTAKE, i] / (stress[2] - stress[3])
             wetting = limits[UPTAKE, i] / (stress[0] - stress[1])
             uptake = min(limits[UPTAKE, i], drying * (head - stress[3]), wetting * (stress[0] - head))
-            slope += drying if head < stress[2] else 0.0
+            slope += drying if head <= stress[2] else 0.0
         gain = cells[INFLOW, i] + limits[SUPPLY, i] - evaporation - uptake
         excess, slope = cells[WATER, i] - cells[TARGET, i] - span * gain, cells[WATER_SLOPE, i] + span * slope
         if head == limits[FIXED, i] or (head >= limits[CEILING, i] and excess <= 0):
@@ -187,6 +196,12 @@ def assemble(
 
 
 @compiled
+def _stopped(old: float, new: float, corner: float) -> float:
+    """Stop a head at a corner of its cell's equation, beyond which Newton's step says nothing."""
+    return corner if new < corner < old or old < corner < new else new
+
+
+@compiled
 def move(
     heads: FloatArray,
     starts: np.ndarray,
@@ -198,20 +213,26 @@ def move(
     cells: FloatArray,
     states: FloatArray,
     limits: FloatArray,
+    stress: FloatArray,
     steps: FloatArray,
-    scale: float,
+    damped: bool,
     span: float,
 ) -> None:
     """Take Newton's step in the variable in which each cell's own equation is most nearly linear.
 
     That is its water plus what it sends out during the span: water content in dry soil, conductivity in clay
-    near saturation, and head in saturated soil.
+    near saturation, and head in saturated soil. If `damped`, a cell whose step reverses its last takes less of it.
     """
     last = heads.size - 2
     for i in range(cells.shape[1]):
         if cells[HELD, i]:
             continue
-        old, step = cells[HEAD, i], scale * steps[i]
+        old, moved = cells[HEAD, i], steps[i] * cells[EXCESS_SLOPE, i]
+        if damped and moved * cells[LAST_MOVE, i] < -0.3 * cells[LAST_MOVE, i] ** 2:
+            cells[DAMPING, i] = max(0.5 * cells[DAMPING, i], 0.05)
+        else:
+            cells[DAMPING, i] = min(1.4 * cells[DAMPING, i], 1.0) if damped else 1.0
+        cells[LAST_MOVE, i], step = moved, cells[DAMPING, i] * steps[i]
         new = old + step
         if (old < 0 or new < 0) and abs(step) > -0.01 * old:
             first, end = unsigned(part_starts[i]), unsigned(part_starts[i + 1])
@@ -252,7 +273,13 @@ def move(
             # Saturated soil gives no hint of how it will drain, so it first goes only as far as the start of that.
             if old > onset:
                 new = max(new, onset)
-        driest = limits[DRIEST, i]
-        if limits[DEMAND, i] > 0 and (new < driest < old or old < driest < new):
-            new = driest
+            elif limits[DEMAND, i] > 0 and now + slope * step < 0 and old > limits[DRIEST, i]:
+                # Evaporation asks for more than the cell has, so it goes to its limit at once.
+                new = limits[DRIEST, i]
+        if limits[DEMAND, i] > 0:
+            new = _stopped(old, new, limits[DRIEST, i])
+            if old == limits[DRIEST, i] and cells[EXCESS, i] < 0:
+                new = max(new, old)
+        if limits[UPTAKE, i] > 0:
+            new = _stopped(old, _stopped(old, new, stress[2]), stress[3])
         cells[HEAD, i] = max(min(new, limits[CEILING, i]), heads[0])

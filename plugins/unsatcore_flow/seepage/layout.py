@@ -16,7 +16,7 @@ from unsatcore_flow.seepage.rows import Rows, row_nodes
 # At a fineness of 1: how fast sizes grow with the distance from a small one, and rows with their depth.
 _GROWTH, _ROW_GROWTH = 0.22, 0.17
 # Sizes as shares of that on the face.
-_AT_CORNERS, _AT_TIPS, _AT_CONTACTS, _AT_PROBES = 0.45, 0.15, 1.0, 0.6
+_AT_CORNERS, _AT_TIPS, _AT_CONTACTS, _AT_PROBES, _LARGEST = 0.45, 0.15, 1.0, 0.6, 3.0
 
 
 @attrs.frozen(eq=False)
@@ -113,7 +113,6 @@ def _skin(problem: Problem, size: float) -> float:
     It is rounded to a power of two, so that the trials of a study have few different meshes.
     """
     thickness = size / 4
-    exposed = np.unique(problem.slope.soil_index(*along(problem.slope.ground, size).T))
     for top in problem.tops:
         if isinstance(top, uc.Sky | uc.Weather) and np.any(top.evaporation):
             thickness = min(thickness, 0.02)
@@ -126,7 +125,7 @@ def _skin(problem: Problem, size: float) -> float:
             lasting = float(np.diff(np.minimum(record.times, lasting)) @ (record.rain > 0))
             offered = float(record.rainfall(problem.times[-1]))
         if offered > 0:
-            passed = min(problem.slope.soils[soil].need("ks", "flow") for soil in exposed) * lasting
+            passed = min(soil.need("ks", "flow") for soil in problem.exposed_soils) * lasting
             wetted = min(offered, passed + 0.3 * math.sqrt(passed)) / 0.2
             thickness = min(thickness, size / 16, max(wetted / 10, size / 200))
     return float(size * 2.0 ** round(math.log2(thickness / size)))
@@ -146,6 +145,10 @@ def _seeds(problem: Problem, size: float, contacts: FloatArray, changes: FloatAr
         groups.append(
             (np.column_stack([ends, slope.ground_level(ends)]), min(_AT_CORNERS * size, np.ptp(ends) / 4))
         )
+        # The edge of the wetted soil goes down from each end.
+        for x in ends[(ends > slope.ground[0, 0]) & (ends < slope.ground[-1, 0])]:
+            top = slope.ground_level(x)
+            groups.append((along(np.array([[x, top], [x, top - 10 * size]]), size), 0.5 * size))
     for drain in problem.drains:
         line = np.array(drain.line)
         tip = min(_AT_TIPS * size, np.hypot(*np.ptp(line, axis=0)) / 6)
@@ -153,8 +156,9 @@ def _seeds(problem: Problem, size: float, contacts: FloatArray, changes: FloatAr
     for key, side in problem.sides.items():
         x, top = slope.ground[0 if key == "left" else -1]
         levels = np.unique([level for _, level in side.level if slope.base < level < top])
-        if levels.size and (side.seeps or len(side.level) > 1):
-            groups.append((along(np.array([[x, levels[0]], [x, levels[-1]]]), size / 2), _AT_CORNERS * size))
+        if levels.size:
+            wanted = _AT_CORNERS * size if side.seeps or len(side.level) > 1 else size
+            groups.append((along(np.array([[x, levels[0]], [x, levels[-1]]]), size / 2), wanted))
     for contact in contacts:
         points = along(contact, size)
         groups.append((points, _AT_CONTACTS * size + 0.3 * (slope.ground_level(points[:, 0]) - points[:, 1])))
@@ -226,11 +230,14 @@ def _build(plan: _Plan) -> Grid:
     stretch = math.sqrt(anisotropy[np.bincount(np.minimum(exposed, numbers.size - 1)).argmax()])
     squeeze = np.array([1 / stretch, 1.0])
     growth, seeds = plan.fineness * _GROWTH, np.vstack([seeds / [1, 1, max(stretch, 1) ** 0.5], extra])
+    width, depth = np.ptp(slope.ground[:, 0]) / stretch, slope.ground[:, 1].max() - slope.base
+    largest = plan.fineness * max(_LARGEST * face_size(slope), width / 30, depth / 10)
     # Lifting each seed by its size turns the least of size² + (growth × distance)² into a nearest neighbour.
     tree = KDTree(np.column_stack([seeds[:, :2] * squeeze, seeds[:, 2] / growth]))
 
     def size_at(points: FloatArray) -> FloatArray:
-        return np.asarray(growth * tree.query(np.column_stack([points, np.zeros(len(points))]))[0])
+        sizes = growth * tree.query(np.column_stack([points, np.zeros(len(points))]))[0]
+        return np.asarray(np.minimum(sizes, largest))
 
     nodes = (
         row_nodes(slope.ground * squeeze, marks * squeeze, contacts * squeeze, size_at, plan.rows) / squeeze

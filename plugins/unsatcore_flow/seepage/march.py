@@ -45,6 +45,8 @@ class _March:
         self.time, self.steps, self.moved = 0.0, 0, self.least_water
         self.step = self.last_step = self.repayment_time = 0.0
         self.remembers = False
+        # The water that roots cannot take.
+        self.wilted = cells.water_at(self.boundaries.stress[3]) * self.boundaries.is_rooted
 
     def cross(self, end: float, rates: FloatArray | None, next_output: float) -> None:
         """Go to the end of a period. `rates` are its weather, or None if that is as before."""
@@ -92,7 +94,7 @@ class _March:
         memory = step / (self.last_step + 2 * step) if self.remembers else 0.0
         if memory:
             # A cell that is nearly empty cannot go on losing water as it did.
-            draining = step * (-self.mean_gain / water).max()
+            draining = step * (-self.mean_gain / np.maximum(water - self.wilted, 0.02 * water)).max()
             memory = min(memory, 0.7 / draining) if draining > 0 else memory
         rows[TARGET] = water + repaid + memory * step * self.mean_gain
         span = (1 - memory) * step

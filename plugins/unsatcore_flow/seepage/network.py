@@ -80,7 +80,9 @@ def flipped(mesh: uc.Mesh, anisotropy: FloatArray) -> uc.Mesh:
         own, side, other = own[chosen], side[chosen], other[chosen]
         far = mesh.triangles[other, summed.argmin(axis=1)[other]]
         triangles = mesh.triangles.copy()
-        triangles[own] = np.column_stack([mesh.triangles[own, side], mesh.triangles[own, (side + 1) % 3], far])
+        triangles[own] = np.column_stack(
+            [mesh.triangles[own, side], mesh.triangles[own, (side + 1) % 3], far]
+        )
         mesh = attrs.evolve(mesh, triangles=triangles)
     return mesh
 

@@ -5,10 +5,15 @@ import numpy as np
 from unsatcore import FloatArray
 from unsatcore_flow.seepage import kernels
 from unsatcore_flow.seepage.boundaries import Boundaries
-from unsatcore_flow.seepage.curves import Curves
+from unsatcore_flow.seepage.curves import CONTENT, Curves
 from unsatcore_flow.seepage.elimination import factorise, substitute
 from unsatcore_flow.seepage.kernels import CEILING, EXCESS, FIXED, HEAD
-from unsatcore_flow.seepage.network import LINK_SOIL, RISE, TOTAL_WEIGHT, Network
+from unsatcore_flow.seepage.network import LINK_SOIL, RISE, TOTAL_WEIGHT, VOLUME, Network
+
+# From these iterations on, cells that swing to and fro are damped, and heads may be so many times less exact.
+_DAMP_FROM, _RELENT_FROM, _LENIENCE = 4, 6, 30
+# The iteration fails after so many that make no progress, or so many in all.
+_PATIENCE, _MOST_ITERATIONS = 12, 120
 
 
 class Cells:
@@ -52,6 +57,13 @@ class Cells:
             self._slopes,
         )
 
+    def water_at(self, head: float) -> FloatArray:
+        """Return the water that each cell would hold at this head."""
+        network, curves = self.network, self.curves
+        contents = np.array([np.interp(head, curves.heads, values[:, CONTENT]) for values in curves.values])
+        held = network.parts[:, VOLUME] * contents[network.part_soils]
+        return np.add.reduceat(held, network.part_starts[:-1].astype(np.intp))
+
     def rounding(self) -> float:
         """Return the flow in m³/s per metre that rounding alone may leave unbalanced in all the cells together."""
         height = np.ptp(self.network.points[:, 1])
@@ -67,49 +79,32 @@ class Cells:
         self.iterations += 1
         return np.asarray(steps)
 
-    def solve(
-        self,
-        span: float,
-        head_error: float,
-        water_error: float,
-        net_error: float = np.inf,
-        patience: int = 12,
-    ) -> bool:
+    def solve(self, span: float, head_error: float, water_error: float, net_error: float = np.inf) -> bool:
         """Iterate from the present heads, and tell whether the step converged.
 
-        The errors allowed are that of a head, as a share of it plus 1 m, and the sums of the excesses with and
-        without their signs.
+        The errors allowed are that of a head, as a share of it plus 1 m, and the sums of the excesses without and
+        with their signs.
         """
-        boundaries, scale, previous, best, left = self.boundaries, 1.0, np.inf, np.inf, patience
-        saturated = most_saturated = 0
-        for iteration in range(10 * patience):
-            net, total, worst, self.worst_cell = kernels.balance(
-                self.rows, boundaries.limits, boundaries.stress, span
-            )
-            misfit = max(worst / head_error, total / water_error, min(abs(net), total) / net_error)
-            if misfit <= (1.0 if iteration else 1e-3):
-                return True
+        limits, stress = self.boundaries.limits, self.boundaries.stress
+        least_total, most_saturated, patience = np.inf, 0, _PATIENCE
+        for iteration in range(_MOST_ITERATIONS):
+            net, total, worst, self.worst_cell = kernels.balance(self.rows, limits, stress, span)
+            # A cell of clay on the verge of saturation may never settle, though hardly any water is at stake.
+            head_misfit = worst / head_error / (_LENIENCE if iteration >= _RELENT_FROM else 1)
+            if max(head_misfit, total / water_error, min(abs(net), total) / net_error) <= (
+                1 if iteration else 1e-3
+            ):
+                return bool(np.isfinite(net))
             if iteration > 1:
                 # Pressure spreads through all but full clay by one cell at a time, and that is progress too.
                 saturated = int(np.count_nonzero(self.rows[HEAD] >= 0))
-                spreading = saturated > most_saturated
-                left -= not (total < 0.7 * best or spreading)
-                scale = max(0.5 * scale, 0.1) if total > previous and not spreading else min(2 * scale, 1.0)
-                best, most_saturated = min(best, total), max(most_saturated, saturated)
-            if left < 0 or not total < np.inf:
+                patience -= not (total < 0.7 * least_total or saturated > most_saturated)
+                least_total, most_saturated = min(least_total, total), max(most_saturated, saturated)
+            if patience < 0 or not np.isfinite(net):
                 return False
-            previous = total
-            steps = self._newton_step(span)
+            state, steps = (self.rows, self._states, limits, stress), self._newton_step(span)
             kernels.move(
-                *self._tables,
-                self.curves.onsets,
-                *self._parts,
-                self.rows,
-                self._states,
-                boundaries.limits,
-                steps,
-                scale,
-                span,
+                *self._tables, self.curves.onsets, *self._parts, *state, steps, iteration >= _DAMP_FROM, span
             )
             self._evaluate()
         return False

@@ -58,6 +58,15 @@ class Problem:
         return [self.slope.soils[number] for number in self.soil_numbers]
 
     @cached_property
+    def exposed_soils(self) -> list[uc.Soil]:
+        """The soils that reach the ground."""
+        x = (self.slope.corners[1:] + self.slope.corners[:-1]) / 2
+        return [
+            self.slope.soils[number]
+            for number in np.unique(self.slope.soil_index(x, self.slope.ground_level(x)))
+        ]
+
+    @cached_property
     def sides(self) -> dict[str, Level]:
         """The sides that are not closed. One that was not given is held at the water table."""
         table, found = self.slope.water_table, {}

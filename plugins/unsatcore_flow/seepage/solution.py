@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from unsatcore import FloatArray
 from unsatcore_flow.seepage.boundaries import ENTERING, LEAVING, TOTALS, Boundaries
 from unsatcore_flow.seepage.curves import Curves, curves_for
+from unsatcore_flow.seepage.interpolation import interpolate
 from unsatcore_flow.seepage.kernels import HEAD
 from unsatcore_flow.seepage.layout import Grid
 from unsatcore_flow.seepage.march import History, march
@@ -47,7 +48,7 @@ class Solution:
         """Return the pressure heads at points. A start that was given is not blurred by the mesh."""
         if self._is_given(index):
             return self.problem.first_heads(*np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)))
-        return self.grid.mesh.interpolate(self.heads(index), x, y)
+        return interpolate(self.grid.mesh, self.heads(index), x, y)
 
     def series_at(self, points: FloatArray, indices: np.ndarray | None = None) -> FloatArray:
         """Return the pressure heads at points (second axis) at these times, or at all."""
@@ -104,7 +105,10 @@ def _settled(problem: Problem, grid: Grid, guess: Solution | None) -> tuple[Cell
         return cells, settle(cells, guess.first_heads(grid.network.points))
     # Newton's method finds its way better from wet soil than from dry.
     at_rest = problem.at_rest(x, y)
-    return cells, settle(cells, np.maximum(at_rest, 0) if cells.boundaries.fixed.size else at_rest)
+    is_drying = problem.slope.water_table is not None and cells.boundaries.offered().sum() < 0
+    return cells, settle(
+        cells, at_rest if is_drying or not cells.boundaries.fixed.size else np.maximum(at_rest, 0)
+    )
 
 
 def solve_on(problem: Problem, grid: Grid, coarser: Solution | None = None) -> Solution:
@@ -119,5 +123,5 @@ def solve_on(problem: Problem, grid: Grid, coarser: Solution | None = None) -> S
         start = problem.first_heads(*grid.network.points.T)
     cells = _cells(problem, grid)
     cells.set_heads(start)
-    history = march(cells, periods_of(problem), problem.times, grid.fineness)
+    history = march(cells, periods_of(problem, grid.fineness), problem.times, grid.fineness)
     return Solution(problem, grid, cells.curves, history, start)

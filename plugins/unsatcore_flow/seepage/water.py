@@ -42,16 +42,17 @@ class MeshWater:
         mesh, heads = self.solution.grid.mesh, self.solution.heads(self.index)
         scale = section_scale(self.solved_for)
         # Under rain at ks, soil lies at zero to within the solver's tolerance, and that is no water table.
-        heads = heads - 1e-7 * scale
-        wet = heads > 0
+        wet = heads > 2e-4 * scale
         crossed = wet[mesh.edges[:, 0]] != wet[mesh.edges[:, 1]]
         pairs = mesh.triangle_edges[crossed[mesh.triangle_edges]].reshape(-1, 2)
         if not pairs.size:
             return []
         first, second = np.moveaxis(mesh.edges[pairs], -1, 0)
-        share = (heads[first] / (heads[first] - heads[second]))[..., None]
+        share = (heads[first] / (heads[first] - heads[second])).clip(0, 1)[..., None]
         ends = mesh.points[first] + share * (mesh.points[second] - mesh.points[first])
-        lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.linestrings(ends))))
+        lines = shapely.get_parts(
+            shapely.line_merge(shapely.multilinestrings(shapely.linestrings(ends.round(9))))
+        )
         lines = shapely.simplify(lines, 2e-4 * scale, preserve_topology=False)
         lines = sorted(lines[shapely.length(lines) > 1e-3 * scale], key=lambda line: -line.length)
         points = [shapely.get_coordinates(line) for line in lines]

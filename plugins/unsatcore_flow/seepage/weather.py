@@ -8,6 +8,8 @@ from unsatcore import FloatArray
 from unsatcore_flow.seepage.problem import Problem
 
 RAIN_RATE, DEMAND_RATE, FORCED_RATE = range(3)
+# At a fineness of 1, evened weather may bring so many m of water early or late, and less within so many s of an output.
+_MISPLACED, _MEMORY = 2e-3, 86400.0
 
 
 @attrs.frozen(eq=False)
@@ -37,17 +39,74 @@ def _changes(top: uc.Top, until: float) -> FloatArray:
     return np.asarray(record.times[1:-1][(np.diff(record.rain) != 0) | (np.diff(record.evaporation) != 0)])
 
 
-def periods_of(problem: Problem) -> Periods:
+def _evened(record: uc.Weather, times: FloatArray, gentle: float, fineness: float) -> uc.Weather:
+    """Merge runs of gentle weather, as far as no water then comes much too early or too late.
+
+    Rain above `gentle` is kept as it is, since its mean would shed less runoff. So is the weather just before each
+    output, and where there is evaporation, every change between wet and dry.
+    """
+    edges = np.union1d(record.times[record.times < times[-1]], times)
+    lengths, interval = np.diff(edges), np.searchsorted(record.times, edges[:-1], side="right") - 1
+    rain, demand = record.rain[interval], record.evaporation[interval]
+    net = np.append(0, np.cumsum((rain - demand) * lengths))
+    next_output = times[np.searchsorted(times, edges)]
+    allowed = fineness**1.5 * min(_MISPLACED, 0.01 * (rain + demand) @ lengths)
+    slack = allowed * np.minimum((next_output - edges) / _MEMORY, 1)
+    strong, is_wet = rain > gentle, (rain > 0) & demand.any()
+    kept = np.concatenate([[True], strong[1:] | strong[:-1] | (is_wet[1:] != is_wet[:-1]), [True]]) | (
+        slack == 0
+    )
+    longest = fineness * _MEMORY if demand.any() else np.inf
+    points, first, low, high = (
+        list(zip(edges.tolist(), net.tolist(), slack.tolist(), strict=True)),
+        0,
+        -np.inf,
+        np.inf,
+    )
+    for edge in range(1, edges.size - 1):
+        # The mean rate since the last kept edge must stay between the bounds that each dropped edge sets.
+        (start, before, _), (time, total, room), (end, after, _) = (
+            points[first],
+            points[edge],
+            points[edge + 1],
+        )
+        low, high = (
+            max(low, (total - before - room) / (time - start)),
+            min(high, (total - before + room) / (time - start)),
+        )
+        if kept[edge] or end - start > longest or not low <= (after - before) / (end - start) <= high:
+            kept[edge], first, low, high = True, edge, -np.inf, np.inf
+    starts = np.flatnonzero(kept)[:-1]
+    # A run of equal rates keeps them to the last digit, so that it is still seen as unchanged weather.
+    means = [
+        np.where(
+            np.minimum.reduceat(rate, starts) == np.maximum.reduceat(rate, starts),
+            rate[starts],
+            np.add.reduceat(rate * lengths, starts) / np.diff(edges[kept]),
+        )
+        for rate in (rain, demand)
+    ]
+    return uc.Weather(edges[kept], *means)
+
+
+def periods_of(problem: Problem, fineness: float) -> Periods:
     """Return the periods up to the last output time. Each output time ends one."""
     times = problem.times
     assert times is not None
+    gentle = 0.5 * min(soil.need("ks", "flow") for soil in problem.exposed_soils)
+    tops = [
+        _evened(top.record(times[-1]), times, gentle, fineness)
+        if isinstance(top, uc.Weather) and times[-1]
+        else top
+        for top in problem.tops
+    ]
     bends = [np.array(water.level)[:, 0] for water in problem.free_waters]
-    changes = np.unique(np.concatenate([*(_changes(top, times[-1]) for top in problem.tops), *bends]))
+    changes = np.unique(np.concatenate([*(_changes(top, times[-1]) for top in tops), *bends]))
     changes = changes[(changes > 0) & (changes < times[-1])]
     # A change that only rounding parts from an output time is taken to fall on it.
     apart = np.searchsorted(times, changes * (1 - 1e-12)) == np.searchsorted(times, changes * (1 + 1e-12))
     edges = np.unique(np.concatenate([[0.0], times, changes[apart]]))
-    return Periods(edges[1:], np.stack([_rates(top, edges) for top in problem.tops], axis=-1))
+    return Periods(edges[1:], np.stack([_rates(top, edges) for top in tops], axis=-1))
 
 
 def steady_rates(problem: Problem) -> FloatArray:
