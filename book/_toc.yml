@@ -38,6 +38,7 @@ parts:
       - file: reference/strength
       - file: reference/flow
       - file: reference/slices
+      - file: reference/supports
       - file: reference/studies
       - file: reference/calibration
       - file: reference/models

@@ -1,5 +1,8 @@
 """Problems with known answers. Each function yields a name, the computed value, and the range that it should lie in."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 
 import unsatcore as uc
@@ -185,6 +188,24 @@ def sections():
     for name, slope, options, ranges in _sections():
         for method, limits in ranges.items():
             yield f"{name}, {method}", factor(method, slope, **options), limits
+
+
+def show_published(group):
+    """Print the sections of one group beside their published values, and raise if any lies outside its range."""
+    problems = json.loads(Path(__file__).with_name("published_sections.json").read_text(encoding="utf-8"))
+    print(f"{'':22}{'computed':>9}{'published':>11}{'differs':>9}{'xslope' if group == 'extended' else '':>8}")
+    missed = []
+    for problem in (one for one in problems if one["group"] == group):
+        print(f"{problem['name']}: {problem['source']}")
+        for index, series in enumerate(uc.run(problem["case"] | {"cross_check": False}).stability):
+            value = series.lowest.details.get("yield_coefficient", series.lowest.factor_of_safety)
+            known, (low, high) = problem["published"][index], problem["ranges"][index]
+            name = series.method.name + (", polylines" if series.method.search == "noncircular" else "")
+            peer = f"{problem['xslope'][index]:8.3f}" if "xslope" in problem else ""
+            print(f"  {name:20}{value:9.3f}{known:11.3f}{round(100 * (value / known - 1), 1) + 0.0:8.1f}%{peer}")
+            missed += [] if low <= value <= high else [f"{problem['name']}, {name}"]
+    if missed:
+        raise AssertionError(f"outside its range: {'; '.join(missed)}")
 
 
 def show(problems):
