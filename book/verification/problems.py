@@ -193,7 +193,9 @@ def sections():
 def show_published(group):
     """Print the sections of one group beside their published values, and raise if any lies outside its range."""
     problems = json.loads(Path(__file__).with_name("published_sections.json").read_text(encoding="utf-8"))
-    print(f"{'':22}{'computed':>9}{'published':>11}{'differs':>9}{'xslope' if group == 'extended' else '':>8}")
+    print(
+        f"{'':22}{'computed':>9}{'published':>11}{'differs':>9}{'xslope' if group == 'extended' else '':>8}"
+    )
     missed = []
     for problem in (one for one in problems if one["group"] == group):
         print(f"{problem['name']}: {problem['source']}")
@@ -202,7 +204,9 @@ def show_published(group):
             known, (low, high) = problem["published"][index], problem["ranges"][index]
             name = series.method.name + (", polylines" if series.method.search == "noncircular" else "")
             peer = f"{problem['xslope'][index]:8.3f}" if "xslope" in problem else ""
-            print(f"  {name:20}{value:9.3f}{known:11.3f}{round(100 * (value / known - 1), 1) + 0.0:8.1f}%{peer}")
+            print(
+                f"  {name:20}{value:9.3f}{known:11.3f}{round(100 * (value / known - 1), 1) + 0.0:8.1f}%{peer}"
+            )
             missed += [] if low <= value <= high else [f"{problem['name']}, {name}"]
     if missed:
         raise AssertionError(f"outside its range: {'; '.join(missed)}")
