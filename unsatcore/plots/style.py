@@ -27,6 +27,9 @@ PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, GREY, "#d16ba5")
 SUCTION_LABEL = "Suction ψ (kPa)"
 SOIL_COLOURS = ("#ecdfc3", "#d3bf9b", "#c9d3b4", "#dcc3b8", "#c5ccd3", "#e9d98f")
 
+# kPa. Soil that is saturated but for a solver's noise must not be shaded as if it were dry.
+_LEAST_RANGE = 2.0
+
 STYLE: dict[Any, Any] = {
     "figure.figsize": (6.4, 3.9),
     "figure.dpi": 100,
@@ -118,7 +121,7 @@ def suction_colours(suction: FloatArray) -> dict[str, Any]:
     positive = suction[suction > 0]
     top = min(positive.max(), 2 * np.quantile(positive, 0.95)) if positive.size else 1.0
     shades = colors.LinearSegmentedColormap.from_list("suction", ["#a9d0ea", "#f6f1e3", "#e3c690", "#c39a5b"])
-    levels = np.array(ticker.MaxNLocator(10).tick_values(0, top))
+    levels = np.array(ticker.MaxNLocator(10).tick_values(0, max(top, _LEAST_RANGE)))
     # Soil that is just saturated lies at zero, to within the solver's tolerance, and must not look blotched.
     levels[0] = -0.004 * levels[1]
     return {

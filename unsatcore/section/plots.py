@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from unsatcore.section.slope import Slope
     from unsatcore.section.water import PoreWater
 
+WATER = "water"
+"""The id of whatever is drawn of the pore water, which changes with time."""
+ROW_SPACING = 1.7
 _SUPPORT = "#5b2a86"
 
 
@@ -41,13 +44,13 @@ def draw_section(slope: Slope, ax: Axes | None = None, *, water: PoreWater | Non
         depth = np.stack(
             [slope.standing_water(slope.corners, side) for side in ("left", "right")], axis=-1
         ).ravel()
-        ax.fill_between(x, tops[0], tops[0] + depth, color=BLUE, alpha=0.25, linewidth=0)
+        ax.fill_between(x, tops[0], tops[0] + depth, color=BLUE, alpha=0.25, linewidth=0, gid=WATER)
         tables = [
             np.vstack([[x[0], slope.water_table[0, 1]], slope.water_table, [x[-1], slope.water_table[-1, 1]]])
         ]
     for number, table in enumerate(getattr(water, "water_tables", tables)):
         label = None if number else "water table"
-        ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label=label)
+        ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label=label, gid=WATER)
     _draw_loads(ax, slope)
     _draw_line_loads(ax, slope)
     _draw_supports(ax, slope)
@@ -157,22 +160,43 @@ def _draw_loads(ax: Axes, slope: Slope) -> None:
         )
 
 
-def _shade_suction(ax: Axes, slope: Slope, water: PoreWater) -> bool:
-    """Shade suction on a mesh that follows the ground, and tell whether there was any to shade."""
-    left, right = slope.ground[[0, -1], 0]
+def shading_grid(
+    slope: Slope, left: float, right: float, bottom: float, columns: int, rows: int
+) -> tuple[FloatArray, FloatArray]:
+    """Return x and y, as (rows, columns), of points that follow the ground and lie closest just under it."""
     beside_corners = np.concatenate([slope.corners - 1e-6, slope.corners + 1e-6])
-    x = np.unique(
-        np.clip(np.append(np.linspace(left, right, 160), beside_corners), left + 1e-6, right - 1e-6)
-    )
+    sharp = beside_corners if beside_corners.size <= columns else ()
+    x = np.unique(np.clip(np.append(np.linspace(left, right, columns), sharp), left + 1e-6, right - 1e-6))
     ground = slope.ground_level(x)
-    y = ground + (slope.base - ground) * np.linspace(0, 1, 120)[:, None] ** 1.7
-    x = np.broadcast_to(x, y.shape)
+    y = ground + np.minimum(bottom - ground, 0) * np.linspace(0, 1, rows)[:, None] ** ROW_SPACING
+    return np.broadcast_to(x, y.shape), y
+
+
+def _shade_suction(ax: Axes, slope: Slope, water: PoreWater) -> bool:
+    """Shade suction, with lines of equal pressure below the water table, and tell whether there was any water."""
+    from matplotlib import ticker
+
+    x, y = shading_grid(slope, slope.ground[0, 0], slope.ground[-1, 0], slope.base, 160, 120)
     suction = np.asarray(water.suction(x, y))
-    if not suction.max() > 0:
+    if not suction.any():
         return False
-    shading = ax.contourf(x, y, suction, **suction_colours(suction))
+    shading = ax.contourf(x, y, suction, gid=WATER, **suction_colours(suction))
     suction_bar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)))
+    most = min(-suction.min(), slope.unit_weight_of_water * slope.scale)
+    pressures = [level for level in ticker.MaxNLocator(3).tick_values(0, most) if 0 < level < -suction.min()]
+    if pressures and most > 1:
+        lines = ax.contour(x, y, -suction, pressures, colors="white", linewidths=0.5, gid=WATER)
+        for label in ax.clabel(
+            lines, fmt="%g kPa", fontsize=6.5, inline=False, manual=_under_the_crest(slope, lines)
+        ):
+            label.set(gid=WATER, clip_on=True, verticalalignment="bottom", rotation=0)
     return True
+
+
+def _under_the_crest(slope: Slope, lines: Any) -> list[FloatArray]:
+    """Return a point of each line near the faces, which every view of the section shows."""
+    paths = [path.vertices for path in lines.get_paths() if len(path.vertices)]
+    return [points[np.abs(points[:, 0] - slope.crest[0]).argmin()] for points in paths]
 
 
 def section_size(slope: Slope) -> tuple[float, float]:
