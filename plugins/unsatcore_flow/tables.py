@@ -10,9 +10,12 @@ import unsatcore as uc
 from unsatcore import FloatArray
 
 TABLE_TOLERANCE = 1e-4
+# Se of the film that a soil is given if it would empty while it still conducts, which leaves its suction undefined.
+FILM_SATURATION = 1e-8
 # Wetter than this, in metres of head, conductivity runs straight to ks. That takes the infinite slope out of
 # Mualem's function for clay, and moves no suction by more than 1e-7 kPa.
 _WETTEST, _DRIEST = 1e-8, 2e6
+_LEAST_JUMP = 1e-6
 
 
 @attrs.frozen(eq=False)
@@ -28,6 +31,14 @@ class Tables:
     values: FloatArray
     drainage_onsets: np.ndarray
     air_entries: np.ndarray
+
+    @property
+    def has_cusp(self) -> np.ndarray:
+        """For each soil, whether k loses a tenth within 0.1 mm of saturation while the soil gives up no water."""
+        stored, conductivity = self.values[:, :, 0], self.values[:, :, 1]
+        near = np.searchsorted(self.heads, -1e-4)
+        falls = conductivity[:, near] <= 0.9 * conductivity[:, -1]
+        return np.asarray(falls & (stored[:, -3] > (1 - _LEAST_JUMP) * stored[:, -1]))
 
     def locate(self, heads: FloatArray) -> tuple[np.ndarray, FloatArray]:
         """Return the interval that holds each head, and the share of it at which the head lies."""
@@ -105,6 +116,11 @@ def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
     relative = np.maximum.accumulate(sampled[:, ::-1], axis=1) + np.tile(
         [[1e-90], [1e-130]], (len(soils), 1)
     ) / (1 + suction[::-1])
+    for saturation, conductivity in zip(relative[::2], relative[1::2], strict=True):
+        if ((saturation < FILM_SATURATION) & (conductivity > 10 * saturation)).any():
+            saturation += (
+                FILM_SATURATION * (1 - saturation) * (1 - np.log1p(suction[::-1]) / np.log(2 * suction[-1]))
+            )
     relative = np.pad(relative, ((0, 0), (0, 2)), constant_values=1.0)
     values = np.empty((len(soils), heads.size, 3))
     for index, soil in enumerate(soils):
@@ -114,7 +130,15 @@ def _build(soils: tuple[uc.Soil, ...], water_weight: float) -> Tables:
         conductivity = values[index, :, 1] = soil.need("ks", "flow") * relative[2 * index + 1]
         values[index, :, 2] = _potential(heads, conductivity)
     drained = (relative[::2] <= 0.999) | (relative[1::2] <= 0.9)
+    # Water that is given up in a jump at saturation must not be stepped over, however little it is.
+    drained[:, :-2] |= relative[::2, -3:-2] <= 1 - _LEAST_JUMP
     unsaturated = (relative[::2] < 1) | (relative[1::2] < 1)
+    # A soil that stays full far below zero head passes pressure on as if saturated, whatever k does there.
+    stays_full = relative[::2, np.searchsorted(heads, -0.01)] == 1
+    drained[stays_full], unsaturated[stays_full] = (
+        relative[::2][stays_full] <= 0.999,
+        relative[::2][stays_full] < 1,
+    )
     return Tables(heads, values, np.maximum(drained.sum(axis=1) - 1, 0), unsaturated.sum(axis=1))
 
 

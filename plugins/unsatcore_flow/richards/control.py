@@ -7,26 +7,22 @@ import numpy as np
 
 import unsatcore as uc
 from unsatcore import FloatArray
+from unsatcore_flow.richards.estimate import (
+    IGNORED_SHARE_OF_TIMES,
+    NEGLIGIBLE_WATER,
+    ORDER,
+    Estimate,
+    estimate_error,
+    judged_times,
+    log_suction,
+    reference_water,
+)
 from unsatcore_flow.richards.grid import Activity, lay_nodes
 from unsatcore_flow.richards.problem import Problem, Solution
 
 _COARSEST = 0.16
 _MOST_NODES = 10_000
-# The scheme is second order where the solution is smooth and first order at a sharp front.
-_ORDER = 1.35
-_TIMES_AT_ONCE = 500
-_NEGLIGIBLE_WATER = 1e-5
 _THINNEST_BOUNDARY_ZONE = 5e-5
-_IGNORED_SHARE_OF_TIMES = 0.02
-
-
-@attrs.frozen
-class Estimate:
-    """The estimated relative error of a solution, and the time and depth at which it is worst."""
-
-    error: float
-    time: float
-    depth: float
 
 
 def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Estimate]:
@@ -38,17 +34,24 @@ def solve_to_tolerance(problem: Problem, tolerance: float) -> tuple[Solution, Es
     limits = np.full(boundary_zones.size, np.inf)
     if _is_showery(problem, solution):
         limits[0] = boundary_zones[0]
+    is_refined = False
     while True:
         if _hides_a_crust(problem, solution):
             limits[0] = min(limits[0], solution.depths[1] / 4)
+        limits = np.minimum(
+            limits, _contact_zones(problem, solution, fineness, tolerance * (1 if is_refined else 30))
+        )
         activity, water_scale = _activity(problem, solution, limits)
         fineness, coarse = fineness / ratio, solution
         solution = _solve(problem, fineness, activity, water_scale)
-        difference = _difference(problem, coarse, solution)
-        estimate = attrs.evolve(difference, error=difference.error / (ratio**_ORDER - 1))
+        estimate = estimate_error(problem, coarse, solution, ratio)
+        if estimate.error > tolerance and is_refined:
+            lenient = estimate_error(problem, coarse, solution, ratio, lenient=True)
+            estimate = lenient if lenient.error < estimate.error else estimate
         if estimate.error <= tolerance or 2 * solution.depths.size > _MOST_NODES:
             return solution, estimate
-        ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / _ORDER), 2.0, 2.5))
+        is_refined = True
+        ratio = float(np.clip(1.1 * (estimate.error / tolerance) ** (1 / ORDER), 2.0, 2.5))
         # An error that halving will not cure mostly lies in a thin zone at a boundary.
         limits = np.minimum(limits, activity.boundary_zones) if estimate.error > 3 * tolerance else limits
         nearest = np.abs(problem.boundaries - estimate.depth).argmin()
@@ -65,26 +68,18 @@ def _solve(problem: Problem, fineness: float, activity: Activity, water_scale: f
         depths = lay_nodes(problem.boundaries, problem.column.report_depths, share * fineness, activity)
         return problem.solve(depths, _step_tolerance(fineness), water_scale, first_share)
 
-    for settings in ((1.0, 1e-6), (0.95, 1e-4)):
+    for settings in ((1.0, 1e-6), (0.95, 1e-4), (0.9, 1e-2)):
         with suppress(uc.ConvergenceError):
             return attempt(*settings)
-    return attempt(0.9, 1e-2)
+    # Very thin cells can defeat the first steps in soil that starts full. The next grid tries them again.
+    activity = attrs.evolve(activity, boundary_zones=np.maximum(activity.boundary_zones, 0.01))
+    return attempt(1.0, 1e-4)
 
 
 def _step_tolerance(fineness: float) -> float:
     """Steps are first order while a saturated zone grows, so on fine grids they must shorten faster than cells."""
     share = fineness / _COARSEST
     return float(0.012 * share**1.25 * min(6 * share, 1) ** 0.6)
-
-
-def _log_suction(problem: Problem, heads: FloatArray) -> FloatArray:
-    """Return a measure whose differences are relative for suctions well above 1 kPa, and absolute below."""
-    return np.asarray(np.arcsinh(-problem.column.unit_weight_of_water * heads))
-
-
-def _thinned(problem: Problem) -> np.ndarray:
-    """Return the output times on which profiles are judged: all of them, or a spread of them with the first."""
-    return np.unique(np.linspace(0, problem.times.size - 1, _TIMES_AT_ONCE).round().astype(int))
 
 
 def _is_showery(problem: Problem, solution: Solution) -> bool:
@@ -97,21 +92,47 @@ def _hides_a_crust(problem: Problem, solution: Solution) -> bool:
     """Tell whether suction often leaps within the top cell. At the limiting suction it does so on any grid."""
     if not isinstance(problem.top, uc.Weather):
         return False
-    surface, below = _log_suction(problem, solution.heads[:, :2]).T
+    surface, below = log_suction(problem, solution.heads[:, :2]).T
     free = surface < np.arcsinh(0.99 * problem.top.limiting_suction)
-    return bool(np.mean(free & (surface > below + 0.5)) > _IGNORED_SHARE_OF_TIMES)
+    return bool(np.mean(free & (surface > below + 0.5)) > IGNORED_SHARE_OF_TIMES)
+
+
+def _contact_zones(problem: Problem, solution: Solution, fineness: float, allowed: float) -> FloatArray:
+    """Return how thin a zone each boundary between the ends needs, so that the cells beside it misplace little water.
+
+    A tight soil wets or dries only in a thin zone along an open one, but half a cell of it shares their node's head.
+    """
+    rows, depths, zones = judged_times(problem), solution.depths, np.full(problem.boundaries.size, np.inf)
+    soils, first, scale = (
+        problem.cell_soils(depths),
+        problem.first_heads(depths),
+        reference_water(solution)[rows],
+    )
+    for index, node in enumerate(np.searchsorted(depths, problem.boundaries[1:-1]), start=1):
+        for cell in (node - 1, node):
+            ends, width = slice(cell, cell + 2), depths[cell + 1] - depths[cell]
+            now, before = (
+                problem.tables.stored(soils[cell], heads)
+                for heads in (solution.heads[rows, ends], first[ends])
+            )
+            misplaced = (np.abs(np.diff(now - before)[:, 0]) * width / 2 / scale).max()
+            if misplaced > allowed:
+                zones[index] = min(
+                    zones[index], width / (2 * fineness) * max(0.5 * allowed / misplaced, 0.02)
+                )
+    return zones
 
 
 def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple[Activity, float]:
     """Find where a solution changed, and how much water had moved by the first time that any had."""
     depths, heads, first = (
         solution.depths,
-        solution.heads[_thinned(problem)],
+        solution.heads[judged_times(problem)],
         problem.first_heads(solution.depths),
     )
-    level = _log_suction(problem, heads)
-    extremes = _log_suction(problem, np.array([solution.heads.min(axis=0), solution.heads.max(axis=0)]))
-    changed = np.abs(extremes - _log_suction(problem, first)).max(axis=0) > 1e-4
+    level = log_suction(problem, heads)
+    extremes = log_suction(problem, np.array([solution.heads.min(axis=0), solution.heads.max(axis=0)]))
+    changed = np.abs(extremes - log_suction(problem, first)).max(axis=0) > 1e-4
     moved = np.abs(problem.node_water(depths, heads) - problem.node_water(depths, first))
     total = moved.sum(axis=1)
     telling = total >= 0.02 * total.max()
@@ -136,7 +157,7 @@ def _activity(problem: Problem, solution: Solution, limits: FloatArray) -> tuple
         if len(heads) <= 10
         else np.empty(0)
     )
-    return Activity(boundary_zones, still, fronts), max(0.3 * float(total[telling].min()), _NEGLIGIBLE_WATER)
+    return Activity(boundary_zones, still, fronts), max(0.3 * float(total[telling].min()), NEGLIGIBLE_WATER)
 
 
 def _reach(distance: FloatArray, moved: FloatArray) -> float:
@@ -144,40 +165,5 @@ def _reach(distance: FloatArray, moved: FloatArray) -> float:
     order = np.argsort(distance)
     summed = (moved * (distance < distance.max() / 2))[:, order].cumsum(axis=1)
     reach = distance[order][np.argmax(summed >= summed[:, -1:] / 2, axis=1)]
-    matters = summed[:, -1] > 1e-3 * moved.sum(axis=1) + 0.1 * _NEGLIGIBLE_WATER
+    matters = summed[:, -1] > 1e-3 * moved.sum(axis=1) + 0.1 * NEGLIGIBLE_WATER
     return float(np.maximum(reach[matters], distance[order[1]] / 2).min(initial=np.inf))
-
-
-def _on(depths: FloatArray, solution: Solution, rows: np.ndarray) -> FloatArray:
-    return np.array([np.interp(depths, solution.depths, heads) for heads in solution.heads[rows]])
-
-
-def _difference(problem: Problem, coarse: Solution, fine: Solution) -> Estimate:
-    """Compare the water totals at every time, and the suctions, allowing a front to be slightly early or late."""
-    scale = (
-        np.abs(fine.totals) + 0.1 * fine.crossed[:, None] + 0.03 * fine.crossed[-1] + 10 * _NEGLIGIBLE_WATER
-    )
-    totals = (np.abs(coarse.totals - fine.totals) / scale).max(axis=1)
-    rows, depths = _thinned(problem), coarse.depths
-    times = problem.times[rows]
-    levels = _log_suction(problem, np.array([coarse.heads[rows], _on(depths, fine, rows)]))
-    steepness = np.pad((np.abs(np.diff(levels)) / np.diff(depths)).max(axis=0), ((0, 0), (1, 1)))
-    local = np.abs(levels[0] - levels[1]) / (
-        1 + 3 * (depths + depths[1]) * np.maximum(steepness[:, 1:], steepness[:, :-1])
-    )
-    changed = np.abs(levels[1] - _log_suction(problem, problem.first_heads(depths))) > 0.01
-    pace = (
-        np.abs(np.diff(levels[1], axis=0, prepend=levels[1, :1]))
-        * (times / np.diff(times, prepend=0))[:, None]
-    )
-    profiles = (local / (1 + 3 * pace) * changed).sum(axis=1) / np.maximum(changed.sum(axis=1), 5)
-    if problem.column.report_depths:
-        nearest = np.abs(depths[:, None] - problem.column.report_depths).argmin(axis=0)
-        profiles = np.maximum(profiles, local[:, nearest].max(axis=1))
-    # Pressure leaps when a zone saturates, and no grid gets the instant right, so the worst few times are let off.
-    row = int(np.argsort(profiles)[int(np.ceil((1 - _IGNORED_SHARE_OF_TIMES) * (rows.size - 1)))])
-    if totals.max() > profiles[row]:
-        worst = int(totals.argmax())
-        at_bottom = np.abs(coarse.totals - fine.totals)[worst].argmax() == 3
-        return Estimate(float(totals[worst]), float(problem.times[worst]), float(depths[-1] * at_bottom))
-    return Estimate(float(profiles[row]), float(times[row]), float(depths[local[row].argmax()]))

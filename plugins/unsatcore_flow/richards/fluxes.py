@@ -1,13 +1,15 @@
 """The water in each node and the flux between nodes, with their derivatives.
 
-With Φ = ∫k dh, the downward flux from an upper to a lower node a distance Δ apart is
+With Φ = ∫k dh, the downward flux q from an upper to a lower node a distance Δ apart takes one of three forms, which
+meet at the two steady states that are known exactly: uniform head, and rest.
 
-    q = k(h_up) [Φ(h_up + Δ) − Φ(h_low)] / [Φ(h_up + Δ) − Φ(h_up)],
+    h_low < h_up:             k(h_up) + [Φ(h_up − Δ/2) − Φ(h_low − Δ/2)]/Δ, with any pressure counted at ks
+    from there to rest:       k(h_up) [Φ(h_up + Δ) − Φ(h_low)] / [Φ(h_up + Δ) − Φ(h_up)]
+    upward flow:              [Φ(h_up + Δ/2) − Φ(h_low − Δ/2)]/Δ
 
-the straight line through the two steady states that are known exactly: uniform head, and rest. It is exact for
-Gardner's conductivity, and turns into upwinding where conductivity changes faster than a cell can resolve.
-Upward flow is [Φ(h_up + Δ/2) − Φ(h_low − Δ/2)]/Δ, which stays monotone even where k has a cusp. Both are second
-order, and both vanish in a column at rest.
+All are second order, and turn into upwinding where conductivity changes faster than a cell can resolve. Each rises
+with h_up and falls with h_low, even where k has a cusp. The second alone would not at a sharp front, and Newton's
+method would cycle there.
 """
 
 import numpy as np
@@ -86,7 +88,19 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
         water, water_slope = 0.5 * above * stored, 0.5 * above * stored_slope
         nodes[GRAVITY_SHARE, i] = 0.0
         if i > 0:
-            if head - up_head < above:
+            if head < up_head:
+                half, conductance = above / 2, 1 / above
+                rest_k, rest_potential, hint = _at_head(
+                    heads, values, soil, min(up_head, 0.0) - half, indices[LAST_LOOKUP, i]
+                )
+                low_k, low_potential, _ = _at_head(heads, values, soil, min(head, 0.0) - half, hint)
+                indices[LAST_LOOKUP, i] = hint
+                pressure = up_k * (max(up_head, 0.0) - max(head, 0.0))
+                nodes[FLUX, i] = up_k + conductance * (rest_potential - low_potential + pressure)
+                by_upper = up_k_slope + conductance * up_width * (rest_k if up_head < 0 else up_k)
+                by_lower = -conductance * width * (low_k if head < 0 else k)
+                nodes[GRAVITY_SHARE, i - 1] = 1.0
+            elif head - up_head < above:
                 rest_k, rest_potential, indices[LAST_LOOKUP, i] = _at_head(
                     heads, values, soil, up_head + above, indices[LAST_LOOKUP, i]
                 )
@@ -97,7 +111,7 @@ def evaluate(heads: FloatArray, values: FloatArray, nodes: FloatArray, indices: 
                     rest_k + gradient * (up_k - rest_k)
                 )
                 by_lower = -conductance * k * width
-                nodes[GRAVITY_SHARE, i - 1] = min(gradient, 1.0)
+                nodes[GRAVITY_SHARE, i - 1] = gradient
             else:
                 rest_k, rest_potential, hint = _at_head(
                     heads, values, soil, up_head + above / 2, indices[LAST_LOOKUP, i]

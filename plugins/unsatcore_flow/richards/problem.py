@@ -10,10 +10,12 @@ from unsatcore import FloatArray
 from unsatcore_flow.compiling import announce_compiling
 from unsatcore_flow.richards import layout as slot
 from unsatcore_flow.richards.march import advance
-from unsatcore_flow.tables import Tables, tables_for
+from unsatcore_flow.tables import FILM_SATURATION, Tables, tables_for
 
 # About a tenth of a second between returns to Python, where progress is shown and Ctrl-C is heard.
+_EMPTIED_SATURATION = 1e-6
 _NODE_STEPS_PER_CALL = 400_000
+_STEPS_TO_STALL = 300
 _MOST_STEPS_PER_PERIOD = 200_000
 _FIRST_MODES = {
     uc.Head: slot.FIXED_HEAD,
@@ -89,6 +91,25 @@ class Problem:
         of_layer = np.array([self.soils.index(layer.soil) for layer in self.column.layers])
         return np.asarray(of_layer[self.column.layer_index((depths[1:] + depths[:-1]) / 2)])
 
+    def emptied_heads(self, depths: FloatArray) -> FloatArray:
+        """Return the head below which the soil on both sides of each node holds next to no water."""
+        stored = self.tables.values[:, :, 0]
+        of_cells = self.tables.heads[(stored < _EMPTIED_SATURATION * stored[:, -1:]).sum(axis=1)][
+            self.cell_soils(depths)
+        ]
+        return np.minimum(np.append(of_cells, 0), np.append(0, of_cells))
+
+    def dries_to_a_film(self, solution: Solution) -> bool:
+        """Tell whether the suction anywhere has come to hang on the film of water that the tables add to a soil."""
+        stored, depths = self.tables.values[:, :, 0], solution.depths
+        driest = stored[:, 0] / stored[:, -1]
+        has_film = ((driest > 1e-3 * FILM_SATURATION) & (driest < FILM_SATURATION))[self.cell_soils(depths)]
+        if not has_film.any():
+            return False
+        moved = np.abs(solution.heads - self.first_heads(depths)) > 0.01
+        emptied = (moved & (solution.heads < self.emptied_heads(depths))).any(axis=0)
+        return bool((emptied[1:] & has_film).any())
+
     def first_heads(self, depths: FloatArray) -> FloatArray:
         """Return the heads at time 0. Where they jump at a change of soil, its node holds the water of both sides."""
         contacts = np.searchsorted(depths, self.column.boundaries[1:-1])
@@ -135,11 +156,17 @@ class Problem:
             self.times,
             output,
         )
+        checked_steps = checked_time = 0.0
         while run[slot.NEXT_OUTPUT] < self.times.size:
             stepped = advance(*arrays, _NODE_STEPS_PER_CALL // depths.size + 1)
             too_dry = -nodes[slot.HEAD].min() * self.column.unit_weight_of_water > 10 * uc.OVEN_DRY
+            stalled = False
+            if run[slot.STEPS] > checked_steps + _STEPS_TO_STALL:
+                stalled = run[slot.TIME] - checked_time < 1e-9 * (self.times[0] + run[slot.TIME])
+                checked_steps, checked_time = run[[slot.STEPS, slot.TIME]]
             if (
                 too_dry
+                or stalled
                 or not stepped
                 or run[slot.STEPS] > _MOST_STEPS_PER_PERIOD * (1 + run[slot.PERIOD] + run[slot.NEXT_OUTPUT])
             ):
@@ -176,6 +203,7 @@ class Problem:
             (slot.AIR_ENTRY, self.tables.air_entries),
         ):
             indices[row, :count] = np.maximum(marks[indices[slot.SOIL, 1:]], marks[indices[slot.SOIL, :-1]])
+        indices[slot.HAS_CUSP, :count] = self.tables.has_cusp[indices[slot.SOIL, 1:]]
         run[slot.TOP_MODE], run[slot.BOTTOM_MODE] = (
             _FIRST_MODES[type(self.top)],
             _FIRST_MODES[type(self.bottom)],

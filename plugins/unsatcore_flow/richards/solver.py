@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 import unsatcore as uc
 
 _BALANCE_LIMIT = 1e-6
+_EMPTIED = (
+    "Some soil holds less than a millionth of its water above residual, and its curves barely determine the suction "
+    "there, which is not within the tolerance. Water contents and totals are."
+)
 
 
 @attrs.frozen
@@ -79,9 +83,8 @@ class Richards(uc.FlowSolver):
         from unsatcore_flow.richards.problem import Problem
 
         sky = top.record(float(seconds[-1])) if isinstance(top, uc.Sky | uc.Weather) else top
-        solution, estimate = solve_to_tolerance(
-            Problem(column, sky, bottom, initial, seconds[seconds > 0], roots), self.tolerance
-        )
+        problem = Problem(column, sky, bottom, initial, seconds[seconds > 0], roots)
+        solution, estimate = solve_to_tolerance(problem, self.tolerance)
         place = f"at {estimate.time:.6g} s, near a depth of {estimate.depth:.4g} m"
         if estimate.error > self.tolerance:
             raise uc.ConvergenceError(
@@ -96,21 +99,18 @@ class Richards(uc.FlowSolver):
         # Where nothing happened the grid is coarse, and a few more depths show the water content better.
         gaps = np.interp(depths, solution.depths[1:], np.diff(solution.depths))
         depths = column.with_report_depths(np.append(solution.depths, depths[gaps > column.thickness / 30]))
-        rows = [
-            np.interp(depths, solution.depths, -column.unit_weight_of_water * heads) + 0.0
-            for heads in solution.heads
-        ]
-        totals = solution.totals
-        if seconds[0] == 0:
-            rows, totals = (
-                [uc.initial_suction(column, depths, initial, bottom), *rows],
-                np.pad(totals, ((1, 0), (0, 0))),
-            )
+        skipped, suction = int(seconds[0] == 0), np.empty((seconds.size, depths.size))
+        suction[0] = uc.initial_suction(column, depths, initial, bottom)
+        for row, heads in enumerate(solution.heads, start=skipped):
+            suction[row] = np.interp(depths, solution.depths, -column.unit_weight_of_water * heads) + 0.0
+        totals = np.pad(solution.totals, ((skipped, 0), (0, 0)))
+        if estimate.leaves_out_emptied_soil or problem.dries_to_a_film(solution):
+            warnings.append(_EMPTIED)
         return uc.FlowResult(
             column=column,
             times=seconds,
             depths=depths,
-            suction=rows,
+            suction=suction,
             infiltration=totals[:, 0],
             runoff=totals[:, 1],
             evaporation=totals[:, 2],

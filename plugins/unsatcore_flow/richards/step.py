@@ -14,9 +14,11 @@ from unsatcore_flow.richards.fluxes import evaluate
 from unsatcore_flow.richards.layout import (
     AT_LIMITING_SUCTION,
     BALANCED_WATER,
+    BOTTOM_MODE,
     BOUNDARY_WATER,
     DRAINAGE,
     EVAPORATION,
+    FIXED_FLUX,
     FLUX,
     HELD_PERIODS,
     INFILTRATION,
@@ -47,10 +49,25 @@ from unsatcore_flow.richards.layout import (
 )
 from unsatcore_flow.richards.newton import solve_stage
 from unsatcore_flow.richards.uptake import stop_at_wilting, transpire
+from unsatcore_flow.tables import FILM_SATURATION
 
 GAMMA = 1 - math.sqrt(0.5)
 FOR_OUTPUT, FOR_THE_BALANCE = 10.0, 1000.0
 _SHARES_AT_SURFACE, _SHARES_INSIDE = 2.0, 20.0
+
+
+@compiled
+def _holds_only_a_film(nodes: FloatArray, i: int) -> bool:
+    return bool(0.01 < nodes[WATER, i] / (FILM_SATURATION * nodes[SATURATED_WATER, i]) < 2)
+
+
+@compiled
+def _overdraws_a_film(nodes: FloatArray, run: FloatArray) -> bool:
+    """Tell whether a target would take much of the last water in a node, which no suction could draw from it."""
+    for i in range(int(run[TOP_MODE] != UNDER_WEATHER or run[POTENTIAL_EVAPORATION] > 0), nodes.shape[1] - 1):
+        if nodes[TARGET, i] < 0.9 * nodes[WATER, i] and _holds_only_a_film(nodes, i):
+            return True
+    return False
 
 
 @compiled
@@ -156,6 +173,24 @@ def _step_error(nodes: FloatArray, run: FloatArray, step: float) -> float:
 
 
 @compiled
+def _pass_on_overdrafts(nodes: FloatArray, run: FloatArray) -> None:
+    """A node that is all but empty cannot give back what it has overdrawn, so the next one does.
+
+    What the last one owes has never drained. Over a closed bottom, the wettest node gives it.
+    """
+    overdrawn, wettest = 0.0, 0
+    for i in range(nodes.shape[1] - 1):
+        balanced = nodes[BALANCED_WATER, i] + overdrawn
+        least = nodes[WATER, i] * (0.999 if _holds_only_a_film(nodes, i) else 0.9)
+        nodes[BALANCED_WATER, i], overdrawn = max(balanced, least), min(balanced - least, 0.0)
+        wettest = i if nodes[WATER, i] > nodes[WATER, wettest] else wettest
+    if run[BOTTOM_MODE] != FIXED_FLUX:
+        run[DRAINAGE] += overdrawn
+    elif -overdrawn < 0.1 * nodes[WATER, wettest]:
+        nodes[BALANCED_WATER, wettest] += overdrawn
+
+
+@compiled
 def try_step(
     heads: FloatArray,
     values: FloatArray,
@@ -173,18 +208,15 @@ def try_step(
     count, saved_mode = nodes.shape[1] - 1, run[TOP_MODE]
     allowed = run[TOLERANCE] * run[WATER_SCALE]
     accuracy, error = min(run[TOLERANCE], 1e-2), np.inf
+    _pass_on_overdrafts(nodes, run)
     for i in range(count):
         nodes[SAVED_SHARE, i], indices[SAVED_INTERVAL, i] = nodes[SHARE, i], indices[INTERVAL, i]
-        # A node that is all but empty cannot give back what it has overdrawn, so the next one does.
-        overdrawn = min(nodes[BALANCED_WATER, i] - 0.9 * nodes[WATER, i], 0.0)
-        nodes[BALANCED_WATER, i] -= overdrawn
-        nodes[BALANCED_WATER, i + 1] += overdrawn
         owed = repaid * (nodes[BALANCED_WATER, i] - nodes[WATER, i])
         nodes[TARGET, i] = nodes[START, i] = nodes[WATER, i] + owed
     if solve_stage(heads, values, nodes, indices, run, GAMMA * step, accuracy, 0.1 * allowed):
         first_mode, weight = run[TOP_MODE], 1 - GAMMA
         _set_second_target(nodes, run, step, weight)
-        if not _make_target_fit(nodes, weight * step):
+        if _overdraws_a_film(nodes, run) or not _make_target_fit(nodes, weight * step):
             # The step is finished with backward Euler, which never overshoots.
             weight = GAMMA
             _set_second_target(nodes, run, step, weight)

@@ -64,7 +64,7 @@ def transpire(nodes: FloatArray, run: FloatArray, step: float, weight: float) ->
         asked = step * run[POTENTIAL_TRANSPIRATION] * nodes[ROOT_SHARE, i]
         if nodes[HEAD, i] < run[DRY_STRESS_HEAD] and nodes[WATER, i] - nodes[WILTING_WATER, i] < 0.01 * asked:
             taken = min(max(nodes[BALANCED_WATER, i] - nodes[WATER, i], 0.0), asked)
-        taken = min(taken, max(nodes[BALANCED_WATER, i] - nodes[WILTING_WATER, i], 0.0))
+        taken = min(taken, max(nodes[BALANCED_WATER, i] - min(nodes[WILTING_WATER, i], nodes[WATER, i]), 0.0))
         nodes[BALANCED_WATER, i] -= taken
         run[TRANSPIRATION] += taken
         run[BOUNDARY_WATER] += taken
