@@ -177,7 +177,8 @@ class Mesh:
         marked : array_like
             The triangles to bisect, as indices or as a mask.
         edges : array_like, optional
-            Edges to halve as well, as places in `edges`.
+            Edges to halve as well, as places in `edges`. Each is joined to the corners opposite it, however
+            short it is, which makes a fan of triangles narrower.
 
         Examples
         --------
@@ -188,6 +189,7 @@ class Mesh:
         """
         start, end = self.points[self.edges.T]
         lengths = np.hypot(*((end - start) / [self.stretch, 1]).T)
+        lengths[_selection(edges)] *= 1e9
         # Rounding settles ties alike wherever the section lies.
         first = np.log(lengths).round(6)[self.triangle_edges].argmax(axis=1)
         turned = (first[:, None] + np.arange(3)) % 3
