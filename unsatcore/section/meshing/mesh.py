@@ -167,7 +167,7 @@ class Mesh:
         triangle, weights = self.locate(x, y)
         return np.asarray(np.einsum("...i,...i", field[self.triangles.take(triangle, axis=0)], weights))
 
-    def refine(self, marked: ArrayLike, *, edges: ArrayLike = ()) -> Mesh:
+    def refine(self, marked: ArrayLike, *, corners: ArrayLike = False) -> Mesh:
         """Bisect triangles through their longest edges, and as many others as keep the mesh edge to edge.
 
         The new mesh is nested in this one. Its nodes start with these, and the rest are middles of edges.
@@ -176,9 +176,8 @@ class Mesh:
         ----------
         marked : array_like
             The triangles to bisect, as indices or as a mask.
-        edges : array_like, optional
-            Edges to halve as well, as places in `edges`. Each is joined to the corners opposite it, however
-            short it is, which makes a fan of triangles narrower.
+        corners : array_like of bool, shape (triangles, 3), optional
+            Corners to split as well, by halving the side opposite however short it is. This narrows a fan.
 
         Examples
         --------
@@ -189,14 +188,14 @@ class Mesh:
         """
         start, end = self.points[self.edges.T]
         lengths = np.hypot(*((end - start) / [self.stretch, 1]).T)
-        lengths[_selection(edges)] *= 1e9
+        split = np.broadcast_to(np.asarray(corners, dtype=bool), self.triangles.shape)
         # Rounding settles ties alike wherever the section lies.
-        first = np.log(lengths).round(6)[self.triangle_edges].argmax(axis=1)
+        first = (np.log(lengths).round(6)[self.triangle_edges] + 100 * split).argmax(axis=1)
         turned = (first[:, None] + np.arange(3)) % 3
         sides = np.take_along_axis(self.triangle_edges, turned, axis=1)
         halved = np.zeros(len(lengths), dtype=bool)
         halved[sides[_selection(marked), 0]] = True
-        halved[_selection(edges)] = True
+        halved[self.triangle_edges[split]] = True
         while (pending := halved[sides].any(axis=1) & ~halved[sides[:, 0]]).any():
             halved[sides[pending, 0]] = True
         middle = np.where(halved, len(self.points) + np.cumsum(halved) - 1, -1)
