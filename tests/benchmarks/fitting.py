@@ -1,10 +1,13 @@
 """Fit the UNSODA drying curves, beside unsatfit if that can be imported.
 
-Usage: uv run --with unsatfit python tests/benchmarks/fitting.py [BEST_RMSE.csv] [--all-models]
+Usage: uv run --with unsatfit python tests/benchmarks/fitting.py [BEST_RMSE.csv] [--all-models] [--peer-defaults]
 
 UNSATCORE_DATA names a folder that holds unsoda/lab_drying_h_theta.csv (code, head_cm, theta), from UNSODA 2.0
 (USDA-ARS, public domain). BEST_RMSE.csv has the least known RMSE of each curve, in the columns code, mualem
 and kosugi. `--all-models` also fits every other registered model, and counts the exceptions.
+
+unsatfit solves each fit at six tolerances in turn. Here it gets one, 1e-5, which halves its time for much the same
+fits. Looser ones, and its other method, miss the best fit more often. `--peer-defaults` leaves it as it comes.
 """
 
 import argparse
@@ -50,6 +53,19 @@ def ours_in_full(model, head, theta):
     return fit["rmse"], fit["theta_s"]
 
 
+def tune_peer():
+    """Set the tolerance of every unsatfit.Fit, since each fit makes further ones for its starting values."""
+    import unsatfit
+
+    defaults = unsatfit.Fit.init_lsq
+
+    def tuned(fit):
+        defaults(fit)
+        fit.lsq_ftol = [1e-5]
+
+    unsatfit.Fit.init_lsq = tuned
+
+
 def peer(model, head, theta):
     import unsatfit
 
@@ -90,6 +106,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("best", nargs="?", type=Path)
     parser.add_argument("--all-models", action="store_true")
+    parser.add_argument("--peer-defaults", action="store_true")
     arguments = parser.parse_args()
     if "UNSATCORE_DATA" not in os.environ:
         sys.exit("Set UNSATCORE_DATA to the folder that holds unsoda/lab_drying_h_theta.csv")
@@ -98,6 +115,8 @@ def main():
     compared = {"unsatcore": ours, "unsatcore, in full": ours_in_full}
     if importlib.util.find_spec("unsatfit"):
         compared["unsatfit"] = peer
+        if not arguments.peer_defaults:
+            tune_peer()
     others = [name for name in uc.SWCC.available() if name not in COMPARED and arguments.all_models]
     print(f"{len(curves)} curves")
     show("model", "fitter", "exceptions", "1% over best", "theta_s > 1", "ms a fit", "speed-up")
