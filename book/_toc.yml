@@ -20,6 +20,7 @@ parts:
       - file: textbook/slices
       - file: textbook/comparison
       - file: textbook/rain
+      - file: textbook/wetting
       - file: textbook/parametric-study
       - file: textbook/reliability
       - file: textbook/mending
