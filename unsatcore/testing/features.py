@@ -32,7 +32,7 @@ def _other_soil(soil: Soil) -> Soil:
 def _zones(slope: Slope) -> Pair:
     left, right = slope.ground[[0, -1], 0]
     top = slope.ground[:, 1].min() + 0.6 * slope.height
-    outline = [[left, top], [right, top], [right, slope.base], [left, slope.base]]
+    outline = np.array([[left, top], [right, top], [right, slope.base], [left, slope.base]])
     return slope, attrs.evolve(slope, zones=[Zone(_other_soil(slope.soils[0]), outline)])
 
 
@@ -46,7 +46,7 @@ def _level_ground(slope: Slope) -> Pair:
     """Level ground cannot fail unless it is loaded, so two loads are compared."""
     level, reach = slope.ground[:, 1].max(), 4 * slope.height
     ground = attrs.evolve(
-        slope, ground=[[-reach, level], [reach, level]], layers=[SlopeLayer(slope.soils[0])]
+        slope, ground=np.array([[-reach, level], [reach, level]]), layers=[SlopeLayer(slope.soils[0])]
     )
     light, heavy = (attrs.evolve(ground, loads=[Load((0, slope.height), kpa)]) for kpa in (200, 400))
     return light, heavy

@@ -85,7 +85,7 @@ def _trials_of(column: Column) -> Iterator[Trial]:
         yield Trial(column, top, Head(-0.3), flux=flux, bottom_suction=0.3 * WATER_WEIGHT)
         yield Trial(column, top, FreeDrainage(), flux=flux, bottom_suction=draining)
     yield Trial(column, Head(-_LENGTH), Flux(0), flux=0.0)
-    for initial in (Flux(flux / 2), Head(-0.2), Profile([0, _LENGTH], [-0.6, 0])):
+    for initial in (Flux(flux / 2), Head(-0.2), Profile((0, _LENGTH), (-0.6, 0))):
         yield Trial(column, Flux(flux), initial=initial, flux=flux)
     # A share of what the driest soil at rest conducts, which any column can sustain.
     evaporation = 0.05 * min(layer.soil.conductivity(_LENGTH * WATER_WEIGHT) for layer in column.layers)

@@ -89,8 +89,8 @@ def with_each_action(slope: Slope) -> dict[str, Slope]:
     (left, right), toe, height = slope.ground[[0, -1], 0], slope.ground[:, 1].min(), slope.height
     weight = slope.layers[0].soil.need("unit_weight", "stability") * height
 
-    def level(y: float) -> list[list[float]]:
-        return [[left, y], [right, y]]
+    def level(y: float) -> FloatArray:
+        return np.array([[left, y], [right, y]])
 
     weak = SlopeLayer(stronger(slope.layers[0].soil, 0.4), level(toe + height / 2))
     changes: dict[str, dict[str, Any]] = {

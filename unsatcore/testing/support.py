@@ -36,7 +36,8 @@ def check_support(support: Support, *, slope: Slope | None = None, skip: Collect
 
 def _ground_over(support: Support) -> Slope:
     (left, low), (right, high) = support.line.min(axis=0), support.line.max(axis=0)
-    return Slope(ground=[[left - 5, high + 2], [right + 5, high + 2]], layers=[SMOOTH_SOIL], base=low - 5)
+    ground = np.array([[left - 5, high + 2], [right + 5, high + 2]])
+    return Slope(ground=ground, layers=[SMOOTH_SOIL], base=low - 5)
 
 
 def _force(slope: Slope, suction: float = 0.0) -> FloatArray:
