@@ -116,3 +116,24 @@ def test_a_lost_scheduler_gives_one_message_and_keeps_the_rows(tmp_path, cluster
     assert (process.returncode, len(complaint.splitlines())) == (2, 1), complaint
     assert f"the Dask scheduler at {address} was lost" in complaint
     assert journal.read_text().count("\n") > 4
+
+
+def test_a_large_job_goes_only_to_a_worker_that_lacks_it(monkeypatch):
+    monkeypatch.setattr(job, "_SMALL", 0)
+    monkeypatch.setattr("unsatcore.studies.running.workers._LARGEST_BATCH", 1)
+    contents, run = [], job.run_on_worker
+
+    def on_worker(name, software, content, points):
+        contents.append(content is not None)
+        if len(contents) == 4:
+            job._unpacked.clear()
+        return run(name, software, content, points)
+
+    executor, inputs = (
+        Elsewhere(lambda patch: patch.setattr(job, "run_on_worker", on_worker)),
+        {"slope.angle": range(30, 40)},
+    )
+    executor._max_workers = 1
+    assert uc.sweep(SAND, inputs, executor=executor).rows() == uc.sweep(SAND, inputs, workers=1).rows()
+    assert contents[:4] == [True, False, False, False]
+    assert 2 <= sum(contents) <= 3

@@ -16,6 +16,7 @@ from unsatcore.case.run import flow_in_slope
 from unsatcore.case.series import governing_series, time_index
 from unsatcore.case.source import CaseSource
 from unsatcore.flow.hillside import Hillside
+from unsatcore.flow.slope_flow import SlopeFlow
 from unsatcore.section.slope import Slope
 from unsatcore.studies.paths import Changes, changed
 
@@ -31,10 +32,13 @@ def describe_failure(error: Exception) -> str:
     return f"no convergence: {text}" if isinstance(error, ConvergenceError) else text
 
 
-def run_point(source: CaseSource, memo: Memo, changes: Changes, *, check: bool = False) -> Record:
+def run_point(
+    source: CaseSource, memo: Memo, changes: Changes, *, check: bool = False, rough: bool = False
+) -> Record:
     """Run a case with some inputs changed. A failure, even of a plugin, becomes that method's `error`.
 
-    With `check`, the record's `check` holds what a run would say beside its governing F, or None.
+    With `check`, the record's `check` holds what a run would say beside its governing F, or None. With `rough`, a
+    flow that would refine itself for F does not, and the record then has `is_rough`.
     """
     table = source.table
     try:
@@ -45,8 +49,13 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes, *, check: bool =
                 "a study needs a [slope], or a [column] with an angle, and at least one [[stability]] method"
             )
         with lengths_shown_in(case.length_unit):
-            analysis = analyse_case(case, flow_in_slope(case.slope, case.flow, memo), keep_going=True)
-            checked = {"check": _checked(case, case.slope, analysis)} if check else {}
+            flow, extras = flow_in_slope(case.slope, case.flow, memo), Record()
+            if rough and type(flow).reviewed is not SlopeFlow.reviewed:
+                flow = SlopeFlow(waters=flow.waters, times=flow.times, warnings=flow.warnings)
+                extras["is_rough"] = True
+            analysis = analyse_case(case, flow, keep_going=True)
+            if check:
+                extras["check"] = _checked(case, case.slope, analysis)
         warnings = [*case.warnings, *analysis.flow.warnings]
     except Exception as error:
         failures = [{"method": name, "error": describe_failure(error)} for name in _method_names(table)]
@@ -62,7 +71,7 @@ def run_point(source: CaseSource, memo: Memo, changes: Changes, *, check: bool =
         "methods": outcomes,
         "warnings": warnings,
         "cohesion_ratio": _cohesion_ratio(case.slope),
-        **checked,
+        **extras,
     }
 
 

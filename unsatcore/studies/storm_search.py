@@ -20,6 +20,9 @@ _DAY = 86400.0
 _LONGEST_WAIT = 1000 * _DAY
 _FIRST_GUESS = 0.1
 """Metres of rain."""
+_CLOSE = 0.997
+"""A threshold storm brings F to between this share of the target and the target."""
+_MOST_CORRECTIONS = 4
 
 
 @attrs.frozen
@@ -49,16 +52,19 @@ class _Trial:
     intensity: float
     factor: float
     time: float
-    times: list[float]
     warnings: list[str]
+    is_rough: bool
 
 
 @attrs.define
 class _Search:
+    """The storms tried so far. A `rough` search does not let a flow refine itself, which can cost ten times more."""
+
     source: CaseSource
     memo: Memo
     question: Question
     wait: float
+    rough: bool = True
     focus: tuple[float, float] | None = None
     trials: dict[float, _Trial] = attrs.Factory(dict)
 
@@ -74,7 +80,7 @@ class _Search:
     def run(self, intensity: float) -> _Trial:
         """Run one storm, and follow it for longer if F is still falling at the end."""
         times = self._times()
-        record = run_point(self.source, self.memo, self.question.storm(intensity, times))
+        record = run_point(self.source, self.memo, self.question.storm(intensity, times), rough=self.rough)
         *others, own = record["methods"]
         if "error" in own:
             raise UnsatError(f"at {intensity * 3.6e6:.4g} mm/h: {own['error']}")
@@ -96,38 +102,59 @@ class _Search:
             ]
         if factors[worst] < 0.99 * factors[0]:
             self.focus = (times[max(worst - 1, 0)], times[min(worst + 1, len(times) - 1)])
-        self.trials[intensity] = _Trial(intensity, lowest, times[worst], times, warnings)
+        self.trials[intensity] = _Trial(intensity, lowest, times[worst], warnings, "is_rough" in record)
         return self.trials[intensity]
 
-    def margin(self, log_intensity: float) -> float:
-        intensity = min(math.exp(log_intensity), self.question.max_intensity)
-        return (self.trials.get(intensity) or self.run(intensity)).factor - self.question.target
+    def tried(self, intensity: float) -> _Trial:
+        return self.trials.get(intensity) or self.run(intensity)
 
-    def answer(self) -> tuple[str, _Trial]:
+    def answer(self, target: float) -> tuple[str, _Trial]:
         from scipy.optimize import brentq
 
-        question, dry = self.question, self.run(0.0)
-        if dry.factor <= question.target:
+        def margin(log_intensity: float) -> float:
+            return self.tried(min(math.exp(log_intensity), question.max_intensity)).factor - target
+
+        question, dry = self.question, self.tried(0.0)
+        if dry.factor <= target:
             return WITHOUT_RAIN, dry
         most = math.log(question.max_intensity)
         low = high = min(math.log(_FIRST_GUESS / question.duration), most)
-        while self.margin(high) > 0:
+        while margin(high) > 0:
             if high == most:
                 return NEVER, self.run(max(self.trials))
             low, high = high, min(high + 2, most)
-        while self.margin(low) <= 0:
+        while margin(low) <= 0:
             if low < math.log(1e-7 / question.duration):
                 return WITHOUT_RAIN, self.trials[math.exp(low)]
             low, high = low - 1.5, low
         # F can fall steeply with intensity, so the bracket is narrowed again if its failing end overshoots.
         for closeness in (5e-3, 1e-4):
-            brentq(self.margin, low, high, xtol=closeness)
-            enough = self.trials[
-                min(rate for rate, trial in self.trials.items() if trial.factor <= question.target)
-            ]
-            if enough.factor > 0.997 * question.target:
+            brentq(margin, low, high, xtol=closeness)
+            enough = self.trials[min(rate for rate, trial in self.trials.items() if trial.factor <= target)]
+            if enough.factor > _CLOSE * target:
                 break
         return REACHED, enough
+
+
+def _least_rain(source: CaseSource, memo: Memo, question: Question) -> tuple[str, _Trial]:
+    """Search with rough flows, and then correct their target by what a refined flow gives for the same storm."""
+    wait, target = question.after or max(10 * question.duration, 10 * _DAY), question.target
+    rough = _Search(source, memo, question, wait)
+    status, trial = rough.answer(target)
+    if not trial.is_rough:
+        return status, trial
+    refined = _Search(source, memo, question, rough.wait, rough=False, focus=rough.focus)
+    for _ in range(_MOST_CORRECTIONS):
+        true = refined.tried(trial.intensity)
+        holds = {
+            WITHOUT_RAIN: true.factor <= target,
+            NEVER: true.factor > target,
+            REACHED: _CLOSE * target < true.factor <= target,
+        }
+        if holds[status]:
+            return status, true
+        status, trial = rough.answer((1 + _CLOSE) / 2 * target + trial.factor - true.factor)
+    return refined.answer(target)
 
 
 def _worst_time(outcome: Record) -> list[float]:
@@ -138,9 +165,7 @@ def find_threshold(source: CaseSource, memo: Memo, question: Question) -> Record
     """Answer one question. An error becomes part of the answer, so that the other durations go on."""
     record: Record = {"method": question.label, "duration": question.duration, "intensity": None}
     try:
-        status, trial = _Search(
-            source, memo, question, question.after or max(10 * question.duration, 10 * _DAY)
-        ).answer()
+        status, trial = _least_rain(source, memo, question)
     except UnsatError as error:
         return record | {
             "status": FAILED,

@@ -22,6 +22,8 @@ Point: TypeAlias = tuple[int, Any]
 Batch: TypeAlias = list[tuple[int, Record]]
 
 SAME_VERSIONS = "Install the same versions on every machine, and start the workers and this program again"
+_SMALL = 100_000
+"""A job of more bytes, as with a two-dimensional flow in its memo, is not sent with every batch."""
 _ADVICE = "Put it in an installed package (see `unsatcore new-plugin`), or run the study with workers=1"
 
 
@@ -75,14 +77,15 @@ class PackedJob:
             raise InputError(f"{names} cannot be sent to workers ({error}). {_ADVICE}") from error
         return cls(uuid.uuid4().hex, software_for(job.source.table), content)
 
-    def request(self, points: Sequence[Point]) -> bytes:
-        """Return bytes that `pickle.loads` turns into the result of `Job.run`.
+    def request(self, points: Sequence[Point], *, with_job: bool) -> bytes:
+        """Return bytes that `pickle.loads` turns into the result of `Job.run`, or None if the job is needed.
 
         A task of that form loads anywhere, so a worker with no unsatcore, or an older one, answers with an error.
         """
         import cloudpickle
 
-        return bytes(cloudpickle.dumps(_Call((self.name, self.software, self.content, points))))
+        content = self.content if with_job or len(self.content) < _SMALL else None
+        return bytes(cloudpickle.dumps(_Call((self.name, self.software, content, points))))
 
 
 @attrs.frozen
@@ -98,11 +101,13 @@ _unpacking = threading.Lock()
 
 
 def run_on_worker(
-    name: str, software: Software, content: bytes, points: Sequence[Point]
-) -> tuple[Batch, float]:
+    name: str, software: Software, content: bytes | None, points: Sequence[Point]
+) -> tuple[Batch, float] | None:
     """Run some points of a packed job, if this process has the same code as the one that packed it."""
     with _unpacking:
         if name not in _unpacked:
+            if content is None:
+                return None
             for package, wanted in software.items():
                 if (found := described(package)) != wanted:
                     raise InputError(

@@ -157,22 +157,31 @@ def _share(
 ) -> Iterator[Batch]:
     """Keep a few batches in flight for each worker, so that memory does not grow with the study."""
     packed = None if isinstance(executor, ThreadPoolExecutor) else PackedJob.of(job)
-    running: set[Future[tuple[Batch, float]]] = set()
+    running: dict[Future[tuple[Batch, float] | None], list[Point]] = {}
+
+    def submit(batch: list[Point], with_job: bool) -> None:
+        request = packed and packed.request(batch, with_job=with_job)
+        running[executor.submit(pickle.loads, request) if request else executor.submit(job.run, batch)] = (
+            batch
+        )
+
     try:
+        is_first_round = True
         while total or running:
             while total and len(running) < 2 * width:
                 batch = list(itertools.islice(points, _batch_size(seconds, total / (2 * width))))
-                running.add(
-                    executor.submit(pickle.loads, packed.request(batch))
-                    if packed
-                    else executor.submit(job.run, batch)
-                )
+                submit(batch, with_job=is_first_round and len(running) < width)
                 total -= len(batch)
-            finished, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)
+            is_first_round = False
+            finished, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
             # Answers that came with a failure are stored before it is raised.
             for future in sorted(finished, key=lambda one: one.cancelled() or one.exception() is not None):
-                records, seconds = future.result()
-                yield records
+                batch = running.pop(future)
+                if answer := future.result():
+                    records, seconds = answer
+                    yield records
+                else:
+                    submit(batch, with_job=True)
             # Dask's futures can stay pending for ever once their client has closed.
             if getattr(getattr(executor, "_client", None), "status", "") == "closed":
                 raise CancelledError("the Dask client has closed")
