@@ -11,10 +11,13 @@ import importlib.util
 import io
 import os
 import sys
+import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import unsatcore as uc
+from unsatcore import examples
 
 GROUND = [(20, 25), (30, 25), (50, 35), (70, 35)]
 
@@ -36,6 +39,13 @@ def acads_3a():
         layers=[strong, uc.SlopeLayer(seam, top), uc.SlopeLayer(strong, bottom)],
         water_table=bottom,
     )
+
+
+def reinforced(model, **keys):
+    """A made-up slope of 10 m at 45°, with ten supports or with none."""
+    levels = [0.5 + level for level in range(10)] if model else []
+    supports = [uc.Support.create(model, head=[y, y], length=8, angle=15, **keys) for y in levels]
+    return uc.Slope.simple(10, 45, soil(19, 8, 28), supports=supports)
 
 
 def ours(build, method, **options):
@@ -92,6 +102,33 @@ def through_time(record, texture=None):
     return [entry["factor_of_safety"] for entry in uc.run(case).to_dict()["stability"]]
 
 
+def cost_of_supports():
+    """Time each slope in turn, so that a busy machine slows all alike."""
+    builds = {
+        "no supports": partial(reinforced, None),
+        "ten passive nails": partial(reinforced, "nail", capacity=100, bond=15, plate=50, spacing=1.5),
+        "ten active anchors": partial(reinforced, "anchor", capacity=60, bond_length=3, spacing=2),
+        "ten sheets": partial(reinforced, "geosynthetic", capacity=30, interaction=0.7),
+    }
+    for method in ("bishop", "spencer"):
+        rounds = [[best_of(1, ours, build, method) for build in builds.values()] for _ in range(8)]
+        best = [min(timed, key=lambda one: one[1]) for timed in zip(*rounds, strict=True)]
+        for name, (factor, seconds) in zip(builds, best, strict=True):
+            note = "" if name == "no supports" else f"{seconds / best[0][1]:.1f} times as long (target 3)"
+            row(f"{name}, {method}", factor, seconds, note)
+
+
+def through_the_demo():
+    """Time each step of the demo's storm, without its flow."""
+    with tempfile.TemporaryDirectory() as folder:
+        case = uc.read_case(examples.copy_example("storm", Path(folder))[0])
+    waters = case.flow.solver.solve_slope(case.slope, **case.flow.conditions).waters
+    for name in ("bishop", "spencer"):
+        series = partial(uc.StabilityMethod.create(name).analyse_series, case.slope, waters)
+        factor, seconds = best_of(2, lambda series=series: min(one.factor_of_safety for one in series()))
+        row(f"the demo's storm, {name}, a step", factor, seconds / len(waters))
+
+
 def best_of(repeats, job, *arguments, **options):
     """Return the answer and the least time of several runs, the first of which warms the caches."""
     times = []
@@ -124,6 +161,8 @@ def main():
         for method in ("spencer", "morgenstern_price"):
             timed = best_of(2, ours, build, method, search="noncircular")
             row(f"ACADS {label}, {method}, noncircular", *timed, "target 2 s")
+    cost_of_supports()
+    through_the_demo()
     record = Path(os.environ.get("UNSATCORE_DATA", "."), "rain", "seatac_hourly.csv").resolve()
     if record.is_file():
         factors, seconds = best_of(2, through_time, record)

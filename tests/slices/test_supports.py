@@ -11,7 +11,7 @@ import unsatcore as uc
 from slices.scalar_slices import factor_of_safety, strips
 from slices.sections import METHODS, analyse, factor, soil
 from unsatcore.testing import check_support
-from unsatcore.testing.sections import moved
+from unsatcore.testing.sections import UniformWater, moved
 
 SILT = soil(20, 12, 25)
 PLANE = uc.Polyline([[0, 0], [8, 6]])
@@ -139,6 +139,27 @@ def test_a_tie_across_a_tension_crack_holds_at_its_own_level(active):
     assert held == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.parametrize("active", [True, False])
+def test_a_tie_across_a_crack_above_the_centre_is_not_in_tension(active):
+    tie = support("anchor", head=[0, 5.5], end=[20, 5.5], capacity=300, active=active)
+    circle, others = uc.Circle([0, 4.5], 4.5), {"material": soil(20, 40, 0), "crack": uc.Crack(2)}
+    bare, held = (analyse("bishop", cut(*some, **others), surface=circle) for some in ([], [tie]))
+    assert held.factor_of_safety == pytest.approx(bare.factor_of_safety)
+    assert held.details["supports"]["limit"] == ["not in tension"]
+
+
+def test_a_passive_support_holds_where_pore_pressure_has_taken_all_the_strength():
+    """Pore pressure counts only until it bears the wedge's whole weight, as 480 / 0.8 kN/m on the plane."""
+    slope = cut(support("pile", head=[4, 6], end=[4, -3], capacity=500), material=soil(20, 0, 25))
+    pore_pressure = 480 / 0.8
+
+    def unbalanced(f):
+        return (384 + 300 / f - pore_pressure) * math.tan(math.radians(25)) / f + 400 / f - 288
+
+    found = factor("janbu", slope, UniformWater(-500.0), surface=PLANE)
+    assert found == pytest.approx(brentq(unbalanced, 0.5, 3), rel=1e-6)
+
+
 def test_a_curved_envelope_that_is_all_but_straight_gives_the_same_with_passive_nails():
     nail = support("nail", head=[0, 3], length=9, angle=20, capacity=80)
     friction = math.tan(math.radians(25))
@@ -203,7 +224,7 @@ def test_a_study_sets_the_length_of_every_nail_at_once():
     }
     swept = uc.sweep(case, {"slope.supports.*.length": [5, 9]}, workers=1)
     expected = [wedge_factor(5 * (2 * length - 6), 0, active=False) for length in (5, 9)]
-    assert np.ravel(swept.factors("janbu")) == pytest.approx(expected, rel=1e-6)
+    assert np.ravel(swept.values()) == pytest.approx(expected, rel=1e-6)
 
 
 @attrs.frozen

@@ -59,6 +59,23 @@ def test_a_seam_drawn_as_a_zone_gives_the_factor_of_the_same_seam_in_layers(name
     assert zoned == pytest.approx(layered, rel=1e-6)
 
 
+def test_rain_wets_a_mantle_drawn_as_a_zone_as_it_does_a_layer():
+    loam, silt = (
+        uc.preset(name).soil(unit_weight=19, cohesion=5, friction_angle=30) for name in ("loam", "silt")
+    )
+    under = np.array(GROUND) - (0, 1.0)
+    shared = {"ground": GROUND, "base": -8, "water_table": [[0, -2], [70, -2]]}
+    layered = uc.Slope(layers=[loam, uc.SlopeLayer(silt, under)], **shared)
+    zoned = uc.Slope(layers=[silt], zones=[uc.Zone(loam, [*under, [70, 20], [0, 20]])], **shared)
+    x = np.linspace(1, 69, 30)
+    y = layered.ground_level(x) - np.linspace(0.1, 1.9, 7)[:, None]
+    waters = [
+        uc.FlowSolver.create("steady").solve_slope(one, top=uc.Flux(-2e-7)).waters[0]
+        for one in (layered, zoned)
+    ]
+    assert waters[1].suction(x, y) == pytest.approx(waters[0].suction(x, y), rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("outline", "words"),
     [

@@ -81,10 +81,18 @@ def _draw_soils(ax: Axes, slope: Slope, x: FloatArray, tops: FloatArray, *, colo
     ax.plot(*_contacts(slope, x, tops).T, color=GREY, linewidth=0.7)
     for index, soil in enumerate(slope.soils if len(slope.soils) > 1 else ()):
         own = np.flatnonzero(indices == index)
-        if own.size:
+        if own.size and slope.soils_present[index]:
             largest = own[np.argmax((tops - bottoms)[own, 1:] @ np.diff(x))]
             top = tops[largest]
-            _name_layer(ax, soil.name, slope, x, top, np.maximum(bottoms[largest], top - 0.4 * slope.scale))
+            _name_layer(
+                ax,
+                soil.name,
+                slope,
+                x,
+                top,
+                np.maximum(bottoms[largest], top - 0.4 * slope.scale),
+                index >= len(slope.layers),
+            )
 
 
 def _contacts(slope: Slope, x: FloatArray, tops: FloatArray) -> FloatArray:
@@ -126,15 +134,15 @@ def _draw_supports(ax: Axes, slope: Slope) -> None:
 
 
 def _name_layer(
-    ax: Axes, name: str, slope: Slope, x: FloatArray, top: FloatArray, bottom: FloatArray
+    ax: Axes, name: str, slope: Slope, x: FloatArray, top: FloatArray, bottom: FloatArray, is_zone: bool
 ) -> None:
-    """Write the name near the faces, which every view of the section shows, or else wherever the layer is."""
-    present = x[top > bottom] if (top > bottom).any() and slope.zones else x
-    inner = np.linspace(present[0], present[-1], 41)[4:-4]
+    """Write a layer's name near the faces, which every view of the section shows, and a zone's in its middle."""
+    present = x[np.convolve(top > bottom, [1, 1, 1], "same") > 0] if is_zone else x
+    inner = np.linspace(*present[[0, -1]], 41)[4:-4]
     behind_crest = slope.crest[0] + 0.6 * slope.scale * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
-    inner = inner[np.argsort(np.abs(inner - behind_crest))]
+    inner = inner[np.argsort(np.abs(inner - (inner.mean() if is_zone else behind_crest)))]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)
-    at = int(np.argmax(upper - lower >= (0.9 if slope.zones else 0.6) * (upper - lower).max()))
+    at = int(np.argmax(upper - lower >= 0.6 * (upper - lower).max()))
     if upper[at] > lower[at]:
         middle = (upper[at] + lower[at]) / 2
         ax.text(inner[at], middle, as_text(name), ha="center", va="center", fontsize=8, clip_on=True)

@@ -93,7 +93,8 @@ class Frame:
     @cached_property
     def boundaries(self) -> list[FloatArray]:
         """The contacts between soils, not clipped to the ground, and level beyond their ends."""
-        return [self._across(line) for line in self.slope.contacts]
+        lines = [self._across(line) for line in self.slope.contacts]
+        return list({line.tobytes(): line for line in map(_without_straight_points, lines)}.values())
 
     @cached_property
     def water_table(self) -> FloatArray | None:
@@ -215,6 +216,12 @@ class Frame:
     def has_default_strength(self) -> bool:
         """Whether `soils` tells the whole strength of every soil that a surface may enter."""
         return all(soil.has_default_strength or soil.is_impenetrable for soil in self.slope.soils)
+
+
+def _without_straight_points(line: FloatArray) -> FloatArray:
+    """Drop the points within level stretches, so that the zones of one course share a line."""
+    level = np.diff(line[:, 1]) == 0
+    return np.asarray(line[np.concatenate([[True], ~(level[1:] & level[:-1]), [True]])])
 
 
 def _main_points(line: FloatArray, tolerance: float) -> list[int]:

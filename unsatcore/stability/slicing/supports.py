@@ -85,14 +85,17 @@ def find_cuts(frame: Frame, slices: Slices) -> Cuts:
     to_tangent = 1 - 1j * (turn * (part - 0.5))[cut]
     on_base = pull * (slices.cos.take(place) - 1j * slices.sin.take(place)) * to_tangent / np.abs(to_tangent)
     along, across, moment = on_base.real, -on_base.imag, np.zeros(cut.size)
-    # Soil dilates as it shears, so a support is stretched until it leans past the base's normal by φ′. Over
-    # that range it only presses on the base, and ever less, so that it can never drive the slide.
-    slack = np.flatnonzero(((along < 0) | (pull.real <= 0)) & ~(in_shear | in_crack))
-    fading = across[slack] + along[slack] / slices.tan_friction.take(place[slack])
-    along[slack], across[slack] = 0, np.fmax(fading, 0) * (pull.real[slack] > 0)
+    outward = along
     if in_crack.any():
         point = supports.heads[support] + distance[cut] * supports.directions[support]
         moment = ((point - slices.x.take(place) - 1j * slices.y.take(place)).conj() * pull).imag * in_crack
+        # A mass that turns closes the part of its crack that lies above the centre.
+        outward = np.minimum(along, along + moment * _curvature(slices, place))
+    # Soil dilates as it shears, so a support is stretched until it leans past the base's normal by φ′. Over
+    # that range it only presses on the base, and ever less, so that it can never drive the slide.
+    slack = np.flatnonzero((outward < 0) | (pull.real <= 0))
+    fading = across[slack] + outward[slack] / slices.tan_friction.take(place[slack])
+    along[slack], across[slack], moment[slack] = 0, np.fmax(fading, 0) * (pull.real[slack] > 0), 0
     return Cuts(support, place, share, along, across, moment)
 
 
@@ -150,7 +153,9 @@ def solve_with_passive(solve: Solve, slices: Slices, *, rough: bool) -> SliceSol
     if slices.passive is None:
         return solve(slices)
     along, across, moment = slices.passive
-    cohesion = slices.cohesion + along / np.maximum(slices.length, 1e-300)
+    # Going by the intercept keeps pore pressure that is more than a slice can bear from eating into the force.
+    intercept = (slices.intercept + along) / np.maximum(slices.length, 1e-300)
+    cohesion = np.where(along > 0, intercept + slices.suction_stress * slices.tan_friction, slices.cohesion)
     plain = attrs.evolve(slices, cohesion=cohesion, passive=None)
     friction, turns = (across * slices.tan_friction).sum(axis=0), bool(moment[-1].any())
     if not turns and not friction.any():
@@ -165,7 +170,7 @@ def solve_with_passive(solve: Solve, slices: Slices, *, rough: bool) -> SliceSol
         found = np.log(solution.factor)
         if before is not None:
             secant = (before[1] - found) / (guess - before[0])
-            effect = np.where(np.abs(guess - before[0]) > 1e-5, np.clip(secant, -0.5, 5), effect)
+            effect = np.where(np.abs(guess - before[0]) > 1e-5, np.clip(secant, -0.95, 5), effect)
         change = effect * (guess - found) / (1 + effect)
         unsettled = (np.abs(change) > allowed) & np.isfinite(change)
         unsettled |= turns & (before is None) & (not rough)

@@ -66,7 +66,7 @@ def support_table(frame: Frame, slices: Slices, capacities: Capacities, factor: 
         "x": points[:, 0],
         "y": points[:, 1],
         "force": forces,
-        "mobilised_force": np.where(frame.supports.active, forces, forces / max(factor, 1e-9)),
+        "mobilised_force": np.where(frame.supports.active, forces, forces / (factor or 1)),
         "limit": names,
     }
 
