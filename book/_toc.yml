@@ -18,6 +18,7 @@ parts:
       - file: textbook/log-spiral
       - file: textbook/variational
       - file: textbook/slices
+      - file: textbook/bounds
       - file: textbook/comparison
       - file: textbook/rain
       - file: textbook/wetting
@@ -39,6 +40,7 @@ parts:
       - file: reference/strength
       - file: reference/flow
       - file: reference/slices
+      - file: reference/bounds
       - file: reference/supports
       - file: reference/studies
       - file: reference/calibration

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Cool colours, which stand out against the warm ones of dissipation.
-_LINE_COLOURS = ("#0b6aa8", "#15875f", "#8659a8", "#17a5b8", "#222222", "#7f8f1a")
+_LINE_COLOURS = ("#15875f", "#8659a8", "#1a237e", "#17a5b8", "#222222", "#7f8f1a")
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)))
 
 
