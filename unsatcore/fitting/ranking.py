@@ -11,8 +11,9 @@ import attrs
 
 from unsatcore.base.display import value_label
 from unsatcore.fitting import plots
+from unsatcore.fitting.curve_fit import interval_label
 from unsatcore.fitting.diagnosis import joined
-from unsatcore.fitting.fit import Fit, interval_label
+from unsatcore.fitting.fit import Fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

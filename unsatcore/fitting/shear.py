@@ -15,7 +15,7 @@ from unsatcore.base.display import html_table, value_label
 from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import ParameterSpec, fields_of, refuse_unknown_keys
 from unsatcore.fitting import diagnosis, plots
-from unsatcore.fitting.fit import CurveFit, with_units
+from unsatcore.fitting.curve_fit import CurveFit, with_units
 from unsatcore.fitting.points import paired, read_weights, weighted
 from unsatcore.fitting.problem import set_up_problem
 from unsatcore.fitting.retention import DEFAULT_MODEL, class_of

@@ -4,7 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from unsatcore.files.laboratory.cycles import DRYING, WETTING
-from unsatcore.fitting.fit import Fit, interval_label
+from unsatcore.fitting.curve_fit import interval_label
+from unsatcore.fitting.fit import Fit
 from unsatcore.fitting.plots import draw_branches
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.report.page import Block, Picture, Table, picture
