@@ -10,7 +10,7 @@ import attrs
 
 from unsatcore.base.blocks import Figure
 from unsatcore.base.display import time_label
-from unsatcore.section.plots import section_size
+from unsatcore.section.plots import draw_section, section_size
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 
@@ -71,9 +71,8 @@ class ReportContext:
         shaded : bool
             Whether to shade the suction.
         """
-        water = self.water if shaded else None
         return Figure(
-            lambda figure: draw(self.slope.plot(figure.subplots(), water=water)),
+            lambda figure: draw(draw_section(self.slope, figure.subplots(), water=self.water, shaded=shaded)),
             caption,
             section_size(self.slope),
         )

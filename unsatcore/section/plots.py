@@ -31,13 +31,17 @@ ROW_SPACING = 1.7
 _SUPPORT = "#5b2a86"
 
 
-def draw_section(slope: Slope, ax: Axes | None = None, *, water: PoreWater | None = None) -> Axes:
+def draw_section(
+    slope: Slope, ax: Axes | None = None, *, water: PoreWater | None = None, shaded: bool = True
+) -> Axes:
     """Draw soils, water, loads and supports. With `water`, suction is shaded in place of the soils' colours."""
     ax = axes_or_new(ax)
     x = np.repeat(slope.corners, 2)
     tops = np.stack([slope.strata.tops(slope.corners, side) for side in ("left", "right")], axis=-1)
     tops = np.maximum(tops.reshape(len(slope.strata), -1), slope.base)
-    _draw_soils(ax, slope, x, tops, coloured=water is None or not _shade_suction(ax, slope, water))
+    _draw_soils(
+        ax, slope, x, tops, coloured=water is None or not shaded or not _shade_suction(ax, slope, water)
+    )
     ax.plot(*slope.ground.T, color="#222222", linewidth=1.4)
     tables = []
     if slope.water_table is not None:

@@ -26,6 +26,9 @@ _EVERYWHERE, _WHERE_MARKED = 0.62, 0.45
 _ITERATIONS_AT_MOST_NODES = 2500
 _MOST_STORED, _MOST_NODE_PERIODS = 4e8, 1e9
 _TIMES_COMPARED = 24
+# Water totals and probes matter less than F. Beyond the first of these many tolerances they get one refinement, and
+# beyond the second a warning.
+_REFINE_FOR_OTHERS, _WARN_OF_OTHERS = 1.5, 3
 _COMPARED_TOTALS = ("evaporation", "transpiration", "through_ground", "through_sides", "through_drains")
 
 
@@ -82,14 +85,18 @@ class Pair:
         effective = np.maximum(2 * depth - stress[0], depth) + 0.1 * scale
         return indices, np.abs(stress[0] - stress[1]) * weight / (effective @ weight)[:, None]
 
-    def _suction_error(self) -> Error:
+    @cached_property
+    def stress_error(self) -> Error:
+        """The error of effective stress near the face, which stands in for that of F until a method has run."""
         indices, changes = self._suction_changes
         worst = int(changes.sum(axis=1).argmax())
         place = place_text(self.fine.grid.network.points[changes[worst].argmax()])
         size = 0.5 * self.error_share(1.5) * changes[worst].sum()
         return Error(float(size), f"effective stress{self.when(indices[worst])}, most of all near {place}")
 
-    def _water_error(self) -> Error:
+    @cached_property
+    def water_error(self) -> Error:
+        """The greatest error of a water total, as a share of the water that has crossed the boundaries."""
         fine, coarse = self.fine, self.coarse
         changes = np.abs([fine.total(name) - coarse.total(name) for name in _COMPARED_TOTALS])
         shares = changes / (fine.crossed + 0.2 * fine.crossed[-1])
@@ -97,7 +104,9 @@ class Pair:
         subject = _COMPARED_TOTALS[total].replace("through_", "water through the ")
         return Error(float(self.error_share(1.5) * shares.max()), f"{subject}{self.when(int(index))}")
 
-    def _probe_error(self) -> Error:
+    @cached_property
+    def probe_error(self) -> Error:
+        """The greatest error of head at a probe, as a share of the slope's height plus twice that head."""
         fine, problem = self.fine, self.fine.problem
         if not problem.probes:
             return Error(0.0, "")
@@ -107,10 +116,10 @@ class Pair:
             self.coarse.grid.mesh,
         )
         heads = fine.series_at(probes, indices)
-        # A front that passes a probe may be early or late by a part of a coarse triangle.
+        # A front that passes a probe may be early or late by half a coarse triangle.
         corners = mesh.points[mesh.triangles[mesh.locate(*probes.T)[0]]].reshape(-1, 2)
         around = (fine.series_at(corners, indices) + corners[:, 1]).reshape(len(indices), -1, 3)
-        beyond = np.abs(heads - self.coarse.series_at(probes, indices)) - 0.3 * np.ptp(around, axis=-1)
+        beyond = np.abs(heads - self.coarse.series_at(probes, indices)) - 0.5 * np.ptp(around, axis=-1)
         shares = self.error_share(1.5) * beyond / (section_scale(problem.slope) + 2 * np.abs(heads))
         index, probe = np.unravel_index(shares.argmax(), shares.shape)
         return Error(
@@ -118,10 +127,15 @@ class Pair:
             f"suction at the probe {place_text(probes[probe])}{self.when(indices[index])}",
         )
 
-    @cached_property
-    def error(self) -> Error:
-        """The greatest of the errors in effective stress, in the water totals and at the probes."""
-        return max(self._suction_error(), self._water_error(), self._probe_error())
+    @property
+    def misses(self) -> list[Error]:
+        """The errors that a user should be warned of."""
+        allowed = (
+            (self.stress_error, 1),
+            (self.water_error, _WARN_OF_OTHERS),
+            (self.probe_error, _WARN_OF_OTHERS),
+        )
+        return [error for error, tolerances in allowed if error.size > tolerances * self.tolerance]
 
     def refined(self, window: Window | None = None) -> "Pair | None":
         """Return the next pair, finer above all within `window`, or None if that would take too much."""
@@ -193,6 +207,8 @@ def solve_to_tolerance(problem: Problem, tolerance: float, max_nodes: int) -> Pa
     grid = first_grid(problem, tolerance, max_nodes)
     coarse = solve_on(problem, grid_for(problem, 2 * grid.fineness))
     pair = Pair(coarse, solve_on(problem, grid, coarse), tolerance, max_nodes)
-    while pair.error.size > tolerance and (finer := pair.refined()):
+    if max(pair.water_error, pair.probe_error).size > _REFINE_FOR_OTHERS * tolerance:
+        pair = pair.refined() or pair
+    while pair.stress_error.size > tolerance and (finer := pair.refined()):
         pair = finer
     return pair

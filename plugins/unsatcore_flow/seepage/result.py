@@ -72,11 +72,11 @@ class Seepage(uc.SlopeFlow):
         dated = [top.start for top in fine.problem.tops if isinstance(top, uc.Weather) and top.start]
         start = dated[0] if dated and fine.problem.times is not None else None
         warnings = doubts(fine.problem)
-        if pair.error.size > pair.tolerance:
-            warnings.append(
-                f"The flow has not met its tolerance of {pair.tolerance:.2%} with {fine.nodes:,} nodes: the error is "
-                f"about {pair.error.size:.1%} in {pair.error.subject}. Raise max_nodes for a finer mesh."
-            )
+        warnings += [
+            f"The flow has not met its tolerance with {fine.nodes:,} nodes: the error is about {error.size:.1%} in "
+            f"{error.subject}. For a finer mesh, lower tolerance or raise max_nodes."
+            for error in pair.misses
+        ]
         waters = [MeshWater(fine, index) for index in range(fine.times.size)]
         return cls(
             crest=crest_flow(fine, depths, start), waters=waters, warnings=warnings, start=start, pair=pair
@@ -166,7 +166,9 @@ class Seepage(uc.SlopeFlow):
             "triangles": len(self.mesh.triangles),
             "steps": fine.history.steps,
             "iterations": fine.history.iterations,
-            "estimated_error": self._pair.error.size,
+            "estimated_error": self._pair.stress_error.size,
+            "estimated_water_error": self._pair.water_error.size,
+            "estimated_probe_error": self._pair.probe_error.size,
             "estimated_factor_error": self._factor_error.size if self._factor_error else None,
             **({"rates": self.rates} if self.is_steady else {}),
         }
@@ -202,9 +204,14 @@ class Seepage(uc.SlopeFlow):
         if self.is_steady:
             rows.insert(0, ("discharge", f"{self.discharge:.4g} {unit}"))
         steps = "" if self.is_steady else f", {details['steps']:,} steps"
-        errors = f"{details['estimated_error']:.2%} in the flow"
-        if self._factor_error:
-            errors += f", {self._factor_error.size:.2%} in F"
+        pair = self._pair
+        estimates = {
+            "in F": self._factor_error,
+            "in effective stress": None if self._factor_error else pair.stress_error,
+            "in water totals": pair.water_error,
+            "at the probes": pair.probe_error if self.probes.size else None,
+        }
+        errors = ", ".join(f"{error.size:.2%} {words}" for words, error in estimates.items() if error)
         rows += [
             ("balance error", f"{abs(self.balance_error):.0e}"),
             ("mesh", f"{details['nodes']:,} nodes{steps}"),
