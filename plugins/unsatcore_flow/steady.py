@@ -120,7 +120,8 @@ class Steady(uc.FlowSolver):
                 water = uc.ProfileWater(
                     slope.water_table, suction, slope.unit_weight_of_water, slope.phreatic_correction
                 )
-                return uc.SlopeFlow(crest=crest, waters=[water], warnings=crest.warnings)
+                warnings = [*crest.warnings, *self.column_warnings(slope, [crest], bottom)]
+                return uc.SlopeFlow(crest=crest, waters=[water], warnings=warnings)
         return super().solve_slope(
             slope, top=top, bottom=bottom, coupling=coupling, columns=columns, depths=depths, **others
         )

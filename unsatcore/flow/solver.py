@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, get_args
 
 import attrs
@@ -12,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.arrays import FloatArray, as_finite
+from unsatcore.base.display import one_of
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.parameters import ParameterSpec
-from unsatcore.base.progress import report_progress
 from unsatcore.base.tables import required
 from unsatcore.flow.column import Column
 from unsatcore.flow.conditions import (
@@ -32,12 +31,13 @@ from unsatcore.flow.guards import GUARDS
 from unsatcore.flow.reading import TOP_EXAMPLE, ConditionReader
 from unsatcore.flow.result import WATER_TOTALS, FlowResult
 from unsatcore.flow.roots import Roots
+from unsatcore.flow.sideways import left_out
+from unsatcore.flow.slope_columns import flow_from_columns
 from unsatcore.flow.slope_flow import SlopeFlow
-from unsatcore.flow.verticals import ColumnWater, Verticals, column_at, floor_line, place_columns
+from unsatcore.flow.verticals import column_at
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.section.declaration import SectionModel
 from unsatcore.section.slope import Slope
-from unsatcore.section.water import PoreWater, ProfileWater
 from unsatcore.soil.soil import Soil
 
 COUPLINGS = ("columns", "crest")
@@ -342,33 +342,32 @@ class FlowSolver(SectionModel):
             "initial": initial,
             "times": times,
         } | others
-        if coupling == "crest":
-            crest = self.checked_solve(crest_column, **conditions)
-            return SlopeFlow(crest=crest, waters=_by_height(slope, crest), warnings=crest.warnings)
-        placed = place_columns(slope, COLUMN_COUNT.read(columns, "columns"))
-        others = dict.fromkeys(
-            column for _, column in placed if column and column.layers != crest_column.layers
-        )
-        solved, side_solver = {}, self.for_side_columns()
-        for done, column in enumerate([crest_column, *others]):
-            report_progress("Columns", done, len(others) + 1)
-            solver = self if column is crest_column else side_solver
-            solved[column.layers] = solver.checked_solve(column, **conditions)
-        report_progress("Columns", 1, 1)
-        crest = solved[crest_column.layers]
-        results = [solved[column.layers] if column else None for _, column in placed]
-        verticals = Verticals(slope, np.array([x for x, _ in placed]), results)
-        elsewhere = next((result.warnings for result in solved.values() if result.warnings), ())
-        warnings = list(crest.warnings) or [f"Away from the crest: {text}" for text in elsewhere]
-        if columns < 8:
-            warnings.append(
-                "So few columns blur the pore water under a face, which can raise F by several percent."
-            )
-        return SlopeFlow(
-            crest=crest,
-            waters=[ColumnWater(verticals, index) for index in range(crest.times.size)],
-            warnings=warnings,
-        )
+        count = None if coupling == "crest" else COLUMN_COUNT.read(columns, "columns")
+        return flow_from_columns(self, slope, crest_column, count, conditions)
+
+    def column_warnings(self, slope: Slope, flows: Iterable[FlowResult], bottom: Bottom) -> list[str]:
+        """Return a warning if enough water reaches the table, or perches, for vertical columns to mislead.
+
+        It names the installed solvers that do not use columns. `solve_slope` calls this.
+
+        Parameters
+        ----------
+        slope : Slope
+            The section, in m.
+        flows : iterable of FlowResult
+            Its solved columns.
+        bottom : Bottom
+            What holds under them.
+        """
+        found = left_out(slope, flows, bottom)
+        if not found:
+            return []
+        able = [
+            name
+            for name, kind in self.available().items()
+            if _has_own_field(kind) and (self.is_steady or not kind.is_steady)
+        ]
+        return [f"{' '.join(found)} Use {one_of(able) if able else 'a two-dimensional solver'}."]
 
     def crest_column(self, slope: Slope, coupling: str = "columns", depths: Sequence[float] = ()) -> Column:
         """Return the column under the crest, after checking that the slope can be given flow.
@@ -392,18 +391,8 @@ class FlowSolver(SectionModel):
         return attrs.evolve(column, report_depths=depths) if len(depths) else column
 
 
-def _between(heights: FloatArray, suctions: FloatArray, at: FloatArray) -> FloatArray:
-    return np.asarray(np.interp(at, heights, suctions))
-
-
-def _by_height(slope: Slope, crest: FlowResult) -> list[PoreWater]:
-    heights = crest.column.thickness - crest.depths[::-1]
-    return [
-        ProfileWater(
-            floor_line(slope),
-            partial(_between, heights, row[::-1]),
-            slope.unit_weight_of_water,
-            slope.phreatic_correction,
-        )
-        for row in crest.suction
-    ]
+def _has_own_field(kind: type[FlowSolver]) -> bool:
+    try:
+        return not kind().uses_columns()
+    except (TypeError, InputError):
+        return kind.solve_slope is not FlowSolver.solve_slope
