@@ -51,6 +51,7 @@ class InfiniteSlope(uc.StabilityMethod):
     """
 
     name = "infinite_slope"
+    prose_name = "the infinite slope"
     equation = "F = tan φ′/tan β + 2c′/(γd sin 2β) − σs (tan β + cot β) tan φ′/(γd)"
     handles = uc.StabilityMethod.handles | {
         "angle",

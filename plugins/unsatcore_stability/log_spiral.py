@@ -60,6 +60,7 @@ class LogSpiral(uc.StabilityMethod):
     """
 
     name = "log_spiral"
+    prose_name = "the log spiral"
     equation = "r = r₀ exp(ϑ tan φ′/F), F = ∫(c′ − σs tan φ′) r² dϑ / driving moment"
     handles = frozenset(
         {

@@ -58,6 +58,7 @@ class Variational(uc.StabilityMethod):
     """
 
     name = "variational"
+    prose_name = "the variational method"
     equation = "y″ = γ (F f′ − tan φ′) / (2c*), with c* = c′ − σs tan φ′"
     comparison_only = True
     handles = frozenset[str]()

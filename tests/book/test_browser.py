@@ -1,49 +1,21 @@
 """Open the site and a report in a real browser that cannot reach any network."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import unsatcore as uc
+from browser import needs_browser, rendered
 from builders import case
 
 BOOK = Path(__file__).parents[2] / "book"
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 PROBE = """<script>onload = () => document.body.dataset.seen = [
     [...document.images].filter(image => image.naturalWidth).length, document.images.length,
     document.documentElement.scrollWidth > innerWidth, document.body.innerText.split("\\n")[0]].join("|")</script>"""
 
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
-
-
-def rendered(page, profile):
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-    ]
-    flags += [
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        f"--user-data-dir={profile}",
-        "--virtual-time-budget=20000",
-    ]
-    # Chromium does not start as root with its sandbox on.
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    finished = subprocess.run(
-        [BROWSER, *flags, "--dump-dom", page.as_uri()],
-        capture_output=True,
-        encoding="utf-8",
-        check=True,
-        timeout=180,
-    )
-    return finished.stdout
+pytestmark = needs_browser
 
 
 def test_a_report_shows_its_pictures_and_runs_no_title(tmp_path):

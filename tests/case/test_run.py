@@ -205,7 +205,7 @@ def test_check_draws_the_section_without_solving(tmp_path, command):
     assert (tmp_path / "case-results" / "section.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", examples.titles())
+@pytest.mark.parametrize("name", examples.EXAMPLES)
 def test_every_demo_runs_and_labels_what_is_not_measured(tmp_path, command, name):
     status, printed, _ = command("demo", name, "--out", tmp_path)
     report = tmp_path / f"{name}-results" / "report.html"

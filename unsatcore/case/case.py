@@ -44,8 +44,10 @@ CASE_KEYS = (
     "flow",
     "stability",
     "cross_check",
+    "required_factor",
     "observations",
 )
+_REQUIRED = ParameterSpec(above=0, at_most=100)
 _WATER_WEIGHT = ParameterSpec(unit="kN/m^3", above=0, at_most=100)
 
 
@@ -81,6 +83,8 @@ class Case:
         What had to be mended in reading lines and levels.
     cross_check : bool
         Whether a run looks for a lower F by other methods.
+    required_factor : float or None
+        The least factor of safety that the design accepts.
     observations : tuple
         Each sensor, with its record.
     """
@@ -99,6 +103,7 @@ class Case:
     file_warnings: tuple[str, ...] = attrs.field(default=(), repr=False)
     method_times: tuple[When, ...] = ()
     cross_check: bool = True
+    required_factor: float | None = None
     observations: tuple[Observation, ...] = attrs.field(default=(), repr=False)
 
     @property
@@ -188,6 +193,7 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 method_times=read_method_times(listed, flow),
                 cross_check=_switch(table, "cross_check", True),
                 observations=observations,
+                required_factor=_required_factor(table),
                 length_unit=unit,
                 named_files=tuple(files.paths),
                 file_warnings=tuple(files.warnings),
@@ -199,6 +205,14 @@ def _text(table: Mapping[str, Any], key: str, default: str) -> str:
     if not isinstance(text, str):
         raise InputError(f"must be a text in quotes, got {text!r}", key)
     return text
+
+
+def _required_factor(table: Mapping[str, Any]) -> float | None:
+    if "required_factor" not in table:
+        return None
+    if not table.get("stability"):
+        raise InputError("needs a [[stability]] method, whose F it is to judge", "required_factor")
+    return float(_REQUIRED.read(table["required_factor"], "required_factor"))
 
 
 def _switch(table: Mapping[str, Any], key: str, default: bool) -> bool:

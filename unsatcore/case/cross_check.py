@@ -16,6 +16,7 @@ from unsatcore.case.series import Series
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.stability.method import StabilityMethod
+from unsatcore.stability.names import in_prose
 from unsatcore.stability.result import StabilityResult
 
 MUCH_LOWER = 0.97
@@ -77,7 +78,7 @@ def cross_check(
                     )
         except UnsatError as error:
             warnings.append(
-                f"A cross-check by {name} gave no answer, so a lower F may have been missed: {error}."
+                f"A cross-check by {in_prose(name)} gave no answer, so a lower F may have been missed: {error}."
             )
     lowest = min(found, key=lambda one: one.factor_of_safety, default=None)
     is_lower = lowest and lowest.factor_of_safety < MUCH_LOWER * governing.lowest.factor_of_safety

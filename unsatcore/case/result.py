@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -18,6 +19,7 @@ from unsatcore.base.version import FORMAT, version
 from unsatcore.case.case import Case
 from unsatcore.case.comparison import Comparison
 from unsatcore.case.cross_check import LowerFound
+from unsatcore.case.initial import InitialState, initial_state
 from unsatcore.case.reliance import WithoutSuction
 from unsatcore.case.series import Series, governing_series, time_index
 from unsatcore.case.soils import CaseSoil
@@ -31,6 +33,7 @@ from unsatcore.plots.style import method_colour
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.soil.soil import Soil
+from unsatcore.stability.names import as_heading, in_prose
 from unsatcore.stability.result import StabilityResult
 from unsatcore.stress.crack import crack_in_column
 from unsatcore.stress.regime import Regime, regime
@@ -91,6 +94,23 @@ class Result:
     def factor_of_safety(self) -> float | None:
         """The governing factor of safety, at its worst time."""
         return self.governing.lowest.factor_of_safety if self.governing else None
+
+    @property
+    def meets_requirement(self) -> bool | None:
+        """Whether the case's `required_factor` is reached: by the governing F, any cross-check, and F at time 0."""
+        if self.case.required_factor is None or self.governing is None:
+            return None
+        counted = [
+            one.label for one in self.stability if one is self.governing or not one.method.comparison_only
+        ]
+        at_first = [self.initial.results.get(label) for label in counted] if self.initial else []
+        found = (self.governing.lowest, self.lower_found, *at_first)
+        return min(one.factor_of_safety for one in found if one) >= self.case.required_factor
+
+    @cached_property
+    def initial(self) -> InitialState | None:
+        """The `water` and each method's `results` at time 0 of a transient run, found when first asked for."""
+        return initial_state(self.case, self.times, self.waters, self.stability)
 
     @property
     def first_failure_time(self) -> float | None:
@@ -192,6 +212,8 @@ class Result:
             "time": series.lowest_time,
             "factor_of_safety": series.lowest.factor_of_safety,
             "first_failure_time": series.first_failure_time if throughout else self.first_failure_time,
+            "required_factor": self.case.required_factor,
+            "meets_requirement": self.meets_requirement,
             "lower_found": self.lower_found and self.lower_found.to_dict(),
             "without_suction": self.without_suction and attrs.asdict(self.without_suction),
         }
@@ -217,9 +239,9 @@ class Result:
         for number, one in enumerate(self.stability):
             if found := one.at(time):
                 style = "-" if one is self.governing else (0, (4, 1.5))
-                found.plot(ax, label=one.label, color=method_colour(number), linestyle=style)
+                found.plot(ax, label=as_heading(one.label), color=method_colour(number), linestyle=style)
         if self.lower_found:
-            label = f"cross-check by {self.lower_found.method.label}"
+            label = f"cross-check by {in_prose(self.lower_found.method.label)}"
             self.lower_found.result.plot(ax, label=label, color="black", linestyle=(0, (1, 1.2)))
         return ax
 
@@ -231,8 +253,12 @@ class Result:
         ax : matplotlib Axes, optional
             Where to draw. By default a new figure.
         """
-        histories_by_label = {one.label: (one.times, one.factors) for one in self.stability}
-        return histories.draw_factors(histories_by_label, float(self.times[-1]), self.start, ax)
+        lines = {}
+        for one in self.stability:
+            first = self.initial.results.get(one.label) if self.initial and one.times[0] > 0 else None
+            times, factors = ([0.0], [first.factor_of_safety]) if first else ([], [])
+            lines[as_heading(one.label)] = (np.append(times, one.times), np.append(factors, one.factors))
+        return histories.draw_factors(lines, float(self.times[-1]), self.start, ax, self.case.required_factor)
 
     def __repr__(self) -> str:
         factors = ", ".join(f"{one.label} F = {one.lowest.factor_of_safety:.3f}" for one in self.stability)
@@ -244,7 +270,7 @@ class Result:
     def _repr_html_(self) -> str:
         rows = [
             (
-                one.label,
+                as_heading(one.label),
                 f"F = {one.lowest.factor_of_safety:.3f}"
                 + self.is_transient * f" at {self.when(one.lowest_time)}",
             )

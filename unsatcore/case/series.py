@@ -11,6 +11,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import warning_kind
 from unsatcore.stability.method import StabilityMethod
+from unsatcore.stability.names import as_heading
 from unsatcore.stability.result import StabilityResult
 
 
@@ -71,7 +72,7 @@ class Series:
         texts = {warning_kind(text): text for result in by_factor for text in result.warnings}
         total = len(self.results)
         return [
-            f"{self.label}{'' if count == total else f', at {count} of {total} times'}: {texts[kind]}"
+            f"{as_heading(self.label)}{'' if count == total else f', at {count} of {total} times'}: {texts[kind]}"
             for kind, count in counts.items()
         ]
 

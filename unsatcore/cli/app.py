@@ -8,9 +8,10 @@ import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from unsatcore.base.errors import ConvergenceError, PluginWarning, UnsatError
 from unsatcore.base.interrupts import STOPPED, clean_interrupts, is_command_line
@@ -20,6 +21,12 @@ from unsatcore.cli.plain_text import SPELL_OUT
 from unsatcore.cli.terminal import complain
 
 BAD_INPUT, NO_CONVERGENCE = 2, 3
+_GROUPS = {
+    "Start here": ("demo",),
+    "One slope": ("fit", "check", "run"),
+    "Studies": ("sweep", "reliability", "threshold", "calibrate", "map"),
+    "Models": ("models", "new-plugin"),
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -39,10 +46,31 @@ def _options(
     """
 
 
+class _GroupedCommands(TyperGroup):
+    """List the commands under their jobs, each with the whole first paragraph of its help."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        grouped = {name for names in _GROUPS.values() for name in names}
+        groups = _GROUPS | {"Other commands": tuple(sorted(self.commands.keys() - grouped))}
+        width = max(map(len, self.commands))
+        for heading, names in groups.items():
+            helps = {name: self.commands[name].help or "" for name in names if name in self.commands}
+            rows = [
+                (name.ljust(width), " ".join(text.split("\n\n")[0].split())) for name, text in helps.items()
+            ]
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
+
+
 def application() -> typer.Typer:
     """Build the command line."""
     app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        cls=_GroupedCommands,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
     )
     app.callback()(_options)
     for module in pkgutil.iter_modules(commands.__path__):

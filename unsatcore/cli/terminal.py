@@ -9,12 +9,12 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from unsatcore.base.display import sentence
 from unsatcore.base.progress import watch_progress
 from unsatcore.case.case import Case
 from unsatcore.cli.plain_text import spelled_out
 from unsatcore.files.writing.folder import OutputFolder, claim_folder
 from unsatcore.files.writing.formats import json_text
+from unsatcore.report.reading import reading_lines, reading_table
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)
@@ -71,17 +71,15 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     Console(width=None if sys.stdout.isatty() else 160).print(table)
 
 
-def show_what_was_read(case: Case) -> None:
-    """Say what was read from each data file of a case, and what was fitted to it."""
-    notes = []
+def show_what_was_read(case: Case, *, in_full: bool = False) -> None:
+    """Say what was read from each data file of a case, in a line or in full, and what was fitted to it."""
+    notes = reading_lines(case)
+    if in_full:
+        notes = [f"{name}:\n" * bool(name) + f"  {clause}" for name, clause in reading_table(case).rows]
     for name, soil in case.soils.items():
         if soil.fitted:
-            notes += [
-                *soil.fitted.notes,
-                f"Soil {name}: fitted {soil.fitted.fit.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.",
-            ]
+            notes.append(f"Soil {name}: fitted {soil.fitted.fit.swcc}, RMSE {soil.fitted.fit.rmse:.2g}.")
         notes += [f"Soil {name}: {soil.estimate_note}"] if soil.estimate_note else []
-    notes += [sentence(record.notes) for _, record in (case.flow.records if case.flow else ())]
     if notes:
         complain("\n".join(notes))
 

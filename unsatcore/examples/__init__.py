@@ -1,13 +1,34 @@
 """The bundled examples: case files, and the data that they name."""
 
 import os
-import tomllib
 from importlib import resources
 from pathlib import Path
+
+import attrs
 
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.files.writing.output import write_for_user
 
+
+@attrs.frozen
+class Example:
+    """The job that an example shows, and the commands that it is for."""
+
+    job: str
+    commands: tuple[str, ...] = ("run",)
+
+
+EXAMPLES = {
+    "storm": Example("F through a storm, from laboratory points and two-dimensional flow"),
+    "section": Example("A layered section with a weak seam, a load and a water table"),
+    "steady": Example("Suction and F under steady rain, by several methods"),
+    "column": Example("Flow alone, through a column of two soils"),
+    "studies": Example(
+        "A design chart, a probability of failure and a rainfall threshold",
+        ("sweep", "reliability", "threshold"),
+    ),
+    "hillside": Example("Soil on rock beside its sensors, and a model fitted to them", ("calibrate",)),
+}
 DEFAULT = "storm"
 
 
@@ -16,16 +37,10 @@ def _bundled() -> dict[str, bytes]:
     return {file.name: file.read_bytes() for file in files if file.name.endswith((".toml", ".csv"))}
 
 
-def titles() -> dict[str, str]:
-    """Return the title of each example, by name."""
-    cases = sorted((name, content) for name, content in _bundled().items() if name.endswith(".toml"))
-    return {name.removesuffix(".toml"): tomllib.loads(content.decode())["title"] for name, content in cases}
-
-
 def copy_example(name: str, folder: str | os.PathLike[str]) -> tuple[Path, list[Path]]:
     """Copy an example and its data into a folder. Return the case file, and any edited files that were kept."""
-    if name not in titles():
-        raise InputError(unknown("example", name, titles()))
+    if name not in EXAMPLES:
+        raise InputError(unknown("example", name, EXAMPLES))
     bundled, place = _bundled(), Path(folder)
     case = f"{name}.toml"
     wanted = {

@@ -34,6 +34,7 @@ def draw_factors(
     span: float,
     start: datetime | None = None,
     ax: "Axes | None" = None,
+    required: float | None = None,
 ) -> "Axes":
     """Draw each method's factors of safety against its times, with its lowest value marked."""
     ax = axes_or_new(ax)
@@ -43,10 +44,19 @@ def draw_factors(
             when,
             series,
             marker="." if series.size < 15 else "",
+            linestyle="-" if series.size > 1 else "",
             label=as_text(label),
             color=method_colour(number),
         )
         ax.plot(when[series.argmin()], series.min(), "o", color=line.get_color(), markersize=6)
     ax.axhline(1, color=RED, linewidth=0.8, linestyle="--")
+    if required is not None:
+        ax.axhline(
+            required,
+            color="#222222",
+            linewidth=1,
+            linestyle=(0, (6, 2, 1, 2)),
+            label=f"required, {required:g}",
+        )
     ax.set_ylabel("Factor of safety F (–)")
     return ax

@@ -5,8 +5,8 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +41,8 @@ def _matplotlib() -> ModuleType:
     return matplotlib
 
 
-def render_png(draw: Callable[["Figure"], Any], size: tuple[float, float]) -> bytes:
-    """Let `draw` fill a new figure of `size` inches, in the common style, and return the image."""
+@contextmanager
+def _new_figure(size: tuple[float, float]) -> Iterator["Figure"]:
     matplotlib = _matplotlib()
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
@@ -52,14 +52,46 @@ def render_png(draw: Callable[["Figure"], Any], size: tuple[float, float]) -> by
         # A name in a script that the font lacks still stands in the report's text.
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure = Figure(figsize=size, dpi=_DOTS_PER_INCH)
-        canvas: Any = FigureCanvasAgg(figure)
+        FigureCanvasAgg(figure)
+        yield figure
+
+
+def _pixels(figure: "Figure") -> Any:
+    for axis in [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]:
+        _quicken_log_axis(axis)
+        _remember_ticks(axis)
+    canvas: Any = figure.canvas
+    canvas.draw()
+    return canvas.buffer_rgba()
+
+
+def render_png(draw: Callable[["Figure"], Any], size: tuple[float, float]) -> bytes:
+    """Let `draw` fill a new figure of `size` inches, in the common style, and return the image."""
+    with _new_figure(size) as figure:
         draw(figure)
-        for axis in [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]:
-            _quicken_log_axis(axis)
-            _remember_ticks(axis)
         # Trimming the pixels takes one drawing, where matplotlib's own tight box takes three.
-        canvas.draw()
-        return _trimmed(figure, canvas.buffer_rgba()) or _with_whatever_overhangs(figure)
+        return _trimmed(figure, _pixels(figure)) or _with_whatever_overhangs(figure)
+
+
+def render_overlay(
+    draw: Callable[["Figure"], list[Any]], size: tuple[float, float]
+) -> tuple[bytes, list[list[float]]]:
+    """Return an image with a clear background, and the boxes in it of the axes that `draw` returns.
+
+    A box is its left, top, right and bottom, as shares of the image from its top left corner.
+    """
+    from PIL import Image
+
+    with _new_figure(size) as figure:
+        axes = draw(figure)
+        for part in (figure, *axes):
+            part.set_facecolor("none")
+        buffer = io.BytesIO()
+        Image.fromarray(np.asarray(_pixels(figure))).save(buffer, "png")
+        corners = (ax.get_window_extent().extents / np.tile(figure.bbox.size, 2) for ax in axes)
+        return buffer.getvalue(), [
+            [left, 1 - top, right, 1 - low] for left, low, right, top in map(np.ndarray.tolist, corners)
+        ]
 
 
 def _quicken_log_axis(axis: Any) -> None:

@@ -8,6 +8,7 @@ from unsatcore.report.inputs import input_section, soil_section
 from unsatcore.report.observations import observation_section
 from unsatcore.report.page import Code, Page
 from unsatcore.report.stability import stability_section
+from unsatcore.stability.names import in_prose
 
 
 def case_page(result: Result) -> Page:
@@ -16,7 +17,9 @@ def case_page(result: Result) -> Page:
     headline, lead = "Flow alone" if case.flow else "No analysis", "This case asks for no factor of safety."
     if worst:
         headline = f"Factor of safety {worst.lowest.factor_of_safety:.3f}"
-        lead = f"By {worst.label}" + (f", at {result.when(worst.lowest_time)}" if result.is_transient else "")
+        lead = f"By {in_prose(worst.label)}" + (
+            f", at {result.when(worst.lowest_time)}" if result.is_transient else ""
+        )
         lead += ", a method that is for comparison only." if worst.method.comparison_only else "."
         if result.is_transient and result.first_failure_time is not None:
             lead += f" It is first below 1 at {result.when(result.first_failure_time)}."
@@ -32,12 +35,13 @@ def case_page(result: Result) -> Page:
             *soils,
             flow_section(result),
         ]
+    fails = result.first_failure_time is not None or bool(lower and lower.factor_of_safety < 1)
     return Page(
         title=case.title,
         headline=headline,
         lead=f"{lead} {case.note}",
         beside=[*beside_the_answer(result), *([Code(lower.case_lines)] if lower else [])],
-        alarming=result.first_failure_time is not None or bool(lower and lower.factor_of_safety < 1),
+        alarming=fails or result.meets_requirement is False,
         warnings=result.warnings,
         sections=sections,
         length_unit=case.length_unit,

@@ -3,6 +3,7 @@
 from unsatcore.case.result import Result
 from unsatcore.case.series import time_index
 from unsatcore.section.context import ReportContext
+from unsatcore.stability.names import as_heading
 
 
 def context_at(result: Result, time: float, label: str, *, leads: bool = True) -> ReportContext:
@@ -17,6 +18,6 @@ def context_at(result: Result, time: float, label: str, *, leads: bool = True) -
         index=index,
         time=time if result.is_transient else None,
         start=result.start,
-        results={one.label: found for one in result.stability if (found := one.at(time))},
+        results={as_heading(one.label): found for one in result.stability if (found := one.at(time))},
         leads=leads,
     )

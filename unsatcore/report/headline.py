@@ -1,19 +1,56 @@
 """Word the answer of a case, and what must be read beside it, for the terminal and the report."""
 
 from unsatcore.case.result import Result
+from unsatcore.case.series import governing_series
+from unsatcore.stability.names import in_prose
 
 
 def beside_the_answer(result: Result) -> list[str]:
-    """Return a sentence for F with no suction, and one for a lower F that a cross-check found."""
-    texts, without, lower = [], result.without_suction, result.lower_found
-    if without:
-        which = "the same surface has F" if without.same_surface else "the least F is"
-        texts.append(f"With no suction {which}{' =' * without.same_surface} {without.factor_of_safety:.3f}.")
-    if lower and result.factor_of_safety:
-        how = ", ".join(f"{key} = {value}" for key, value in lower.options.items())
-        texts.append(
-            f"A cross-check by {lower.method.label}{f' ({how})' if how else ''} finds F = "
-            f"{lower.factor_of_safety:.3f}, which is {1 - lower.factor_of_safety / result.factor_of_safety:.0%} "
-            "lower. To see that slide in full, add these lines to the case:"
-        )
-    return texts
+    """Return a sentence each for the verdict, F at time 0, F with no suction, and a lower F from a cross-check."""
+    texts = (_verdict(result), _at_first(result), _without_suction(result), _cross_check(result))
+    return [text for text in texts if text]
+
+
+def _verdict(result: Result) -> str:
+    required, factor = result.case.required_factor, result.factor_of_safety
+    if required is None or factor is None:
+        return ""
+    if result.meets_requirement:
+        return f"The slope meets the required factor of {required:g}."
+    why = "" if factor < required else ", by the lower F below"
+    return f"The slope does not meet the required factor of {required:g}{why}."
+
+
+def _at_first(result: Result) -> str:
+    results = result.initial.results if result.initial else {}
+    series = governing_series(one for one in result.stability if one.label in results and one.times[-1] > 0)
+    if series is None:
+        return ""
+    first, lowest = results[series.label].factor_of_safety, series.lowest.factor_of_safety
+    opening = f"At time 0, {in_prose(series.label)} gives F = {first:.3f}"
+    if first < lowest - 5e-4:
+        return f"{opening}, which is lower than at any output time."
+    return (
+        f"{opening}, and it falls by {1 - lowest / first:.0%} from there."
+        if lowest < 0.995 * first
+        else f"{opening}."
+    )
+
+
+def _without_suction(result: Result) -> str:
+    if result.without_suction is None:
+        return ""
+    which = "the governing surface has F =" if result.without_suction.same_surface else "the least F is"
+    return f"With no suction, {which} {result.without_suction.factor_of_safety:.3f}."
+
+
+def _cross_check(result: Result) -> str:
+    lower = result.lower_found
+    if lower is None or not result.factor_of_safety:
+        return ""
+    how = ", ".join(f"{key} = {value}" for key, value in lower.options.items())
+    return (
+        f"A cross-check by {in_prose(lower.method.label)}{f' ({how})' if how else ''} finds F = "
+        f"{lower.factor_of_safety:.3f}, which is {1 - lower.factor_of_safety / result.factor_of_safety:.0%} "
+        "lower. To see that slide in full, add these lines to the case:"
+    )

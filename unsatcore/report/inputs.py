@@ -23,11 +23,13 @@ from unsatcore.flow.solver import FlowSolver
 from unsatcore.flow.weather import Sky, Weather
 from unsatcore.report.fit import branch_blocks, fit_blocks
 from unsatcore.report.page import Block, Section, Table, picture
+from unsatcore.report.reading import reading_table
 from unsatcore.section.polyline import point_label
 from unsatcore.section.slope import Slope
 from unsatcore.section.support import Support
 from unsatcore.soil.plots import draw_conductivity
 from unsatcore.soil.soil import Soil, given_properties
+from unsatcore.stability.names import as_heading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,9 +65,15 @@ def input_section(case: Case) -> Section:
         blocks.append(Table(_hillside_rows(case.column.angle, case.slope), caption="Infinite slope"))
     if case.flow:
         blocks.append(Table(_flow_rows(case.flow), caption="Flow"))
-        blocks += [sentence(record.notes) for _, record in case.flow.records if record.notes]
     if case.methods:
-        blocks.append(Table(list(zip(case.labels, map(str, case.methods), strict=True)), caption="Methods"))
+        blocks.append(
+            Table(
+                list(zip(map(as_heading, case.labels), map(str, case.methods), strict=True)),
+                caption="Methods",
+            )
+        )
+    if (read := reading_table(case)).rows:
+        blocks.append(read)
     if case.input_files:
         blocks.append(f"Files: {', '.join(dict.fromkeys(path.name for path in case.input_files))}.")
     return Section("Inputs", blocks)
@@ -223,7 +231,7 @@ def soil_section(name: str, entry: CaseSoil) -> Section:
     if entry.source:
         blocks.append(f"Values that the case does not give are from the catalogue: {entry.source}")
     if entry.fitted:
-        blocks += [" ".join(entry.fitted.notes), *fit_blocks(entry.fitted.fit, entry.fitted.ranking)]
+        blocks += fit_blocks(entry.fitted.fit, entry.fitted.ranking)
         if entry.fitted.other_branch:
             blocks += branch_blocks(entry.fitted.fit, entry.fitted.other_branch, entry.fitted.branch)
     blocks += [entry.estimate_note] if entry.estimate_note else []

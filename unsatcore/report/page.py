@@ -1,7 +1,7 @@
 """The blocks that every report is made of, and their rendering as one HTML file."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import resources
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -38,7 +38,16 @@ class Picture:
         return "data:image/png;base64," + base64.b64encode(self.png).decode()
 
 
-Block: TypeAlias = blocks.Block | Code | Picture
+@attrs.frozen
+class Timeline:
+    """A time slider's `drawing`, the `frames` that a script paints, and `stills` for paper or no scripts."""
+
+    drawing: Picture
+    frames: Mapping[str, Any] = attrs.field(repr=False)
+    stills: Sequence[Picture]
+
+
+Block: TypeAlias = blocks.Block | Code | Picture | Timeline
 
 
 @attrs.frozen
@@ -66,18 +75,24 @@ class Page:
         """Return one HTML document that needs no other file. Every text is escaped."""
         import jinja2
 
-        source = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
+        source, script = (
+            resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+            for name in ("page.html.jinja", "timeline.js")
+        )
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
         with lengths_shown_in(self.length_unit):
-            sections = [Section(one.heading, [*map(_drawn, one.blocks)]) for one in self.sections]
+            sections = [
+                Section(one.heading, [*map(_drawn, one.blocks)]) for one in self.sections if one.blocks
+            ]
         page = attrs.evolve(self, sections=sections)
-        return environment.from_string(source).render(page=page, version=version())
+        moves = any(isinstance(block, Timeline) for one in sections for block in one.blocks)
+        return environment.from_string(source).render(page=page, version=version(), script=script * moves)
 
 
 def _drawn(block: Block) -> Block:
     if isinstance(block, blocks.Figure):
         return picture(block.draw, block.caption, block.size)
-    if not isinstance(block, str | Table | Code | Picture):
+    if not isinstance(block, str | Table | Code | Picture | Timeline):
         raise InputError(f"a result's report may hold texts, uc.Table and uc.Figure, got {block!r}")
     return block
 

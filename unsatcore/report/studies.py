@@ -19,6 +19,7 @@ from unsatcore.files.writing.manifest import JOURNAL
 from unsatcore.files.writing.output import Content, write_outputs
 from unsatcore.report.calibration import write_calibration
 from unsatcore.report.page import Block, Code, Page, Section, Table, picture
+from unsatcore.stability.names import as_heading, in_prose
 from unsatcore.studies.calibration.result import Calibration
 from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes
@@ -104,7 +105,7 @@ def summary_rows(result: StudyResult) -> Rows:
         keys = ("reliability_index", "mean", "standard_deviation")
         rows = [
             [
-                one["method"],
+                as_heading(one["method"]),
                 probability_label(one),
                 *(_number(one[key]) for key in keys),
                 str(one["samples_with_errors"]),
@@ -122,7 +123,7 @@ def summary_rows(result: StudyResult) -> Rows:
     if isinstance(result, Thresholds):
         rows = [
             [
-                one["method"],
+                as_heading(one["method"]),
                 time_label(one["duration"]),
                 *_amounts(one),
                 _number(one["factor_of_safety"]),
@@ -137,7 +138,7 @@ def summary_rows(result: StudyResult) -> Rows:
         known = factors[~np.isnan(factors)]
         rows.append(
             [
-                method,
+                as_heading(method),
                 *(_number(pick(known) if known.size else None) for pick in (np.min, np.max)),
                 str((known < 1).sum()),
                 str(factors.size - known.size),
@@ -197,7 +198,7 @@ def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
                 charts.append(
                     picture(
                         draw,
-                        f"{words} by {method}{'' if 'time' in axes else ', at the worst time'}. A gap "
+                        f"{words} by {in_prose(method)}{'' if 'time' in axes else ', at the worst time'}. A gap "
                         "is a point that failed.",
                     )
                 )
@@ -266,7 +267,7 @@ def _reliability_page(result: Reliability) -> Page:
     return Page(
         title=result.study.title,
         headline=f"Probability of failure {probability_label(worst)}",
-        lead=f"By {worst['method']}{', at any of the times' * in_time}, "
+        lead=f"By {in_prose(worst['method'])}{', at any of the times' * in_time}, "
         f"from {result.samples.count:,} samples with seed {result.samples.seed}.",
         warnings=result.warnings,
         sections=[
@@ -292,7 +293,7 @@ def _threshold_page(result: Thresholds) -> Page:
     return Page(
         title=result.study.title,
         headline=f"Rain that brings the factor of safety to {result.settings.target:g}",
-        lead=" ".join(f"By {verdict}" for verdict in result.verdicts),
+        lead=" ".join(result.verdicts),
         warnings=result.warnings,
         sections=[Section("Thresholds", blocks), _case(result.study, ("flow.top", "flow.times"))],
     )

@@ -60,6 +60,8 @@ class StabilityMethod(SectionModel):
     kind = "stability method"
     hook_name = "unsatcore_stability_methods"
 
+    prose_name: ClassVar[str] = ""
+    """What a sentence calls it, such as "Spencer" or "the log spiral". By default its `name`."""
     comparison_only: ClassVar[bool] = False
     """True for a method whose answer should never govern a design while another method has given one."""
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from unsatcore.stability.names import in_prose
 from unsatcore.studies.point import Record
 
 
@@ -62,9 +63,9 @@ class CrossChecks:
         how = ", ".join(f"{key} = {value}" for key, value in lower["options"].items())
         return (
             f"Cross-checks at {extent} found a lower F at {sum(bool(one['lower_found']) for one in self.checks)} of "
-            f"them, so this study is on the unsafe side. At {worst['place']}, {lower['method']}"
+            f"them, so this study is on the unsafe side. At {worst['place']}, {in_prose(lower['method'])}"
             f"{f' ({how})' if how else ''} gives {lower['factor_of_safety']:.3f}, which is {1 - _share(worst):.0%} "
-            f"below the {worst['factor_of_safety']:.3f} of {worst['method']}.{rest}"
+            f"below the {worst['factor_of_safety']:.3f} of {in_prose(worst['method'])}.{rest}"
         )
 
     @property

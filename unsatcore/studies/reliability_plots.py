@@ -9,6 +9,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.plots.histories import time_axis
 from unsatcore.plots.style import GREY, RED, as_text, axes_or_new
+from unsatcore.stability.names import as_heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +25,11 @@ def draw_distribution(factors: Mapping[str, FloatArray], ax: "Axes | None" = Non
         bins = int(np.clip(np.sqrt(values.size), 8, 60))
         counts, edges = np.histogram(values, bins, (values.min() - 1e-3, np.quantile(values, 0.995) + 1e-3))
         ax.stairs(
-            counts / (values.size * np.diff(edges)), edges, fill=True, alpha=0.55, label=as_text(method)
+            counts / (values.size * np.diff(edges)),
+            edges,
+            fill=True,
+            alpha=0.55,
+            label=as_text(as_heading(method)),
         )
     ax.axvline(1, color=RED, linewidth=1, linestyle="--")
     ax.set(xlabel="Factor of safety F (–)", ylabel="Probability density (–)")
@@ -39,7 +44,9 @@ def draw_probability_history(
     for method in dict.fromkeys(entry["method"] for entry in timed):
         own = [entry for entry in timed if entry["method"] == method]
         when = time_axis(ax, [entry["time"] for entry in own], start, timed[-1]["time"])
-        (line,) = ax.plot(when, [entry["probability_of_failure"] for entry in own], label=as_text(method))
+        (line,) = ax.plot(
+            when, [entry["probability_of_failure"] for entry in own], label=as_text(as_heading(method))
+        )
         ax.fill_between(
             when,
             *np.transpose([entry["confidence_interval"] for entry in own]),
@@ -60,7 +67,9 @@ def draw_sensitivities(by_method: Mapping[str, Mapping[str, float]], ax: "Axes |
     )
     for number, (method, coefficients) in enumerate(by_method.items()):
         place = np.arange(len(paths)) + (number - (len(by_method) - 1) / 2) * width
-        ax.barh(place, [coefficients.get(path, 0) for path in paths], width, label=as_text(method))
+        ax.barh(
+            place, [coefficients.get(path, 0) for path in paths], width, label=as_text(as_heading(method))
+        )
     ax.set_yticks(range(len(paths)), [as_text(path) for path in paths])
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.invert_yaxis()

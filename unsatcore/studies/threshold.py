@@ -19,6 +19,7 @@ from unsatcore.case.case import Case, build_case
 from unsatcore.case.methods import WORST, takes_at
 from unsatcore.case.run import check_case
 from unsatcore.case.source import CaseLike, load_source
+from unsatcore.stability.names import as_heading
 from unsatcore.studies import threshold_plots
 from unsatcore.studies.cross_checks import CrossChecks
 from unsatcore.studies.point import Record
@@ -127,7 +128,7 @@ class Thresholds:
         """One plain sentence for each method."""
         methods = dict.fromkeys(storm["method"] for storm in self.storms)
         return [
-            f"{name}: {self._verdict([one for one in self.storms if one['method'] == name])}"
+            f"{as_heading(name)}: {self._verdict([one for one in self.storms if one['method'] == name])}"
             for name in methods
         ]
 
@@ -186,7 +187,7 @@ class Thresholds:
     def _repr_html_(self) -> str:
         rows = [
             (
-                f"{one['method']}, {time_label(one['duration'])}",
+                f"{as_heading(one['method'])}, {time_label(one['duration'])}",
                 f"{one['intensity'] * 3.6e6:.3g} mm/h" if one["intensity"] else one["status"],
             )
             for one in self.storms
@@ -247,7 +248,7 @@ def threshold(
             raise InputError(
                 f"a threshold needs a transient solver, not {base.flow.solver.label}", "flow.solver"
             )
-        check_case(base)
+        check_case(attrs.evolve(base, observations=()))
     questions = _questions(base, chosen)
     answers: dict[int, Record] = {}
     plan = Plan(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from unsatcore.plots.style import as_text, axes_or_new
+from unsatcore.stability.names import as_heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +22,7 @@ def draw_thresholds(storms: Sequence[Mapping[str, Any]], ax: "Axes | None" = Non
             [(storm["duration"], storm["intensity"]) for storm in storms if storm["method"] == method],
             dtype=float,
         )
-        ax.plot(own[:, 0] / 3600, own[:, 1] * 3.6e6, "o-", label=as_text(method))
+        ax.plot(own[:, 0] / 3600, own[:, 1] * 3.6e6, "o-", label=as_text(as_heading(method)))
     if any(storm["intensity"] for storm in storms):
         ax.set(xscale="log", yscale="log")
         for axis in (ax.xaxis, ax.yaxis):

@@ -51,6 +51,7 @@ class Bounds(uc.StabilityMethod):
     """
 
     name = "bounds"
+    prose_name = "limit analysis"
     equation = "√(F² + tan² φ′) R ≤ c′ − (σs + p) tan φ′, on Mohr's circle of radius R and centre p"
     handles = frozenset(
         {"layers", "zones", "loads", "line_loads", "standing_water", "level_ground", "kh", "kv", "ru"}

@@ -44,6 +44,7 @@ class Spencer(uc.SliceMethod):
     """
 
     name = "spencer"
+    prose_name = "Spencer"
     equation = "X = E tan θ; F and θ balance forces and moments"
     equilibrium = "both"
 
@@ -89,6 +90,7 @@ class MorgensternPrice(uc.SliceMethod):
     """
 
     name = "morgenstern_price"
+    prose_name = "Morgenstern–Price"
     equation = "X = λ sin(π x/L) E; F and λ balance forces and moments"
     equilibrium = "both"
 

@@ -45,6 +45,7 @@ class Ordinary(uc.SliceMethod):
     """
 
     name = "ordinary"
+    prose_name = "the ordinary method"
     equation = "F = Σ[c′l + (W cos α − σs l) tan φ′] / ΣW sin α"
     equilibrium = "moment"
     takes_composite = True
@@ -90,6 +91,7 @@ class Bishop(uc.SliceMethod):
     """
 
     name = "bishop"
+    prose_name = "Bishop"
     equation = "F = Σ{[c′b + (W − σs b) tan φ′]/mα} / ΣW sin α, mα = cos α + sin α tan φ′/F"
     equilibrium = "moment"
     takes_composite = True
@@ -143,6 +145,7 @@ class Janbu(uc.SliceMethod):
     """
 
     name = "janbu"
+    prose_name = "Janbu"
     equation = "F = Σ{[c′b + (W − σs b) tan φ′]/(mα cos α)} / ΣW tan α"
     equilibrium = "force"
 

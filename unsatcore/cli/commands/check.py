@@ -20,7 +20,7 @@ def check(case: CaseArgument, out: OutOption = None) -> None:
     read = read_case(case)
     check_case(read)
     terminal.show_warnings(read.warnings)
-    terminal.show_what_was_read(read)
+    terminal.show_what_was_read(read, in_full=True)
     geometry = read.slope or read.column
     written = {}
     if geometry:

@@ -19,14 +19,15 @@ def demo(
 ) -> None:
     """Run a bundled example, and leave its case file for you to edit."""
     if listing:
-        terminal.show_table(("Example", "Title"), examples.titles().items())
+        rows = [(name, one.job, ", ".join(one.commands)) for name, one in examples.EXAMPLES.items()]
+        terminal.show_table(("Example", "Job", "Command"), rows)
         return
     case, edited = examples.copy_example(name, out)
     terminal.show_warnings(
         f"{path} differs from the bundled file, and was kept and used as it is." for path in edited
     )
     run_and_show(case, terminal.results_folder(None, case), as_json=False)
-    terminal.say(f'Case:   {case.resolve()}\nEdit it, then: unsatcore run "{case}"')
-    terminal.say(
-        f"Other examples: unsatcore demo {' | '.join(other for other in examples.titles() if other != name)}"
-    )
+    terminal.say(f"Case:   {case.resolve()}\n\nSee the other examples with: unsatcore demo --list")
+    terminal.say("Edit this case as you like. It is for:")
+    for command in examples.EXAMPLES[name].commands:
+        terminal.say(f'  unsatcore {command} "{case}"')

@@ -58,8 +58,8 @@ def _show(result: Result, as_json: bool, full: bool) -> None:
     terminal.say(f"\n{result.case.title}\n")
     if result.stability:
         terminal.show_table(*summary_table(result))
-        for text in beside_the_answer(result):
-            terminal.say(f"\n{text}")
+        if texts := beside_the_answer(result):
+            terminal.say("\n".join(["", *texts]))
         if result.lower_found:
             terminal.say(f"\n{result.lower_found.case_lines}")
     elif result.flow or result.slope_flow:
