@@ -25,7 +25,7 @@ def test_json_stands_alone_on_standard_output_and_in_the_file(tmp_path, command)
     status, printed, complaint = command("run", write_case(tmp_path, case(stability=THREE_METHODS)), "--json")
     result = json.loads(printed)
     assert (status, result) == (0, json.loads((tmp_path / "case-results" / "results.json").read_text()))
-    assert "Warning: variational" in complaint
+    assert "Warning: Variational method" in complaint
     assert (result["format"], result["version"], result["flow"]["times"]) == (1, uc.__version__, [0])
     assert result["soils"]["silt"]["swcc"] == {"model": "mualem", "parameters": {"alpha": 0.05, "n": 1.7}}
     assert [(entry["method"], entry["time"]) for entry in result["stability"]] == [
@@ -157,7 +157,7 @@ def test_gilat_loam_runs_through_steady_rain_to_a_report(tmp_path, command, data
     status, printed, _ = command("run", lab_case(tmp_path, soils__silt__swcc=swcc, stability=THREE_METHODS))
     report = (tmp_path / "case-results" / "report.html").read_text(encoding="utf-8")
     assert status == 0
-    assert all(one["method"] in printed and one["method"] in report for one in THREE_METHODS)
+    assert all(name in printed and name in report for name in ("Variational", "Log spiral", "Infinite slope"))
 
 
 def test_titles_and_names_stay_text(tmp_path, command):

@@ -80,7 +80,8 @@ def test_the_slider_moves_the_water_the_surface_and_the_cursor(storm, tmp_path):
 )
 def test_without_the_slider_the_worst_moment_is_shown(storm, tmp_path, change):
     look = """<script>onload = () => document.body.dataset.seen = JSON.stringify(
-        [...document.querySelectorAll(".timeline figcaption")].filter(one => one.offsetHeight).map(one => one.innerText))</script>"""
+        [...document.querySelectorAll(".timeline figcaption")].filter(one => one.offsetHeight)
+        .map(one => one.innerText))</script>"""
     result, _, report = storm
     history, section = seen_in(change(report.read_text(encoding="utf-8")), look, tmp_path)
     assert history.startswith("Factor of safety at the output times")
@@ -132,7 +133,7 @@ def test_each_file_has_a_line_in_the_terminal_and_rows_in_the_report(tmp_path, c
     _, _, complaint = command("run", write_case(tmp_path, table))
     assert (
         complaint.splitlines()[0]
-        == "Read rain.csv: rain as a depth in each interval; 3 rows used; 5.0 mm of rain in 3 h."
+        == "Read rain.csv: rain as a depth in each interval; 3 rows used; 5 mm of rain in 3 h."
     )
     page = (tmp_path / "case-results" / "report.html").read_text(encoding="utf-8")
     assert "<td>rain.csv</td><td>utf-8 text, separated by semicolons</td>" in page
