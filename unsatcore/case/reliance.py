@@ -42,17 +42,19 @@ def reliance_on_suction(
     if greatest <= 0:
         return None, []
     without = _with_suction_capped(method, result, slope, water, 0.0)
+    unknown = [] if without else ["F leans on suction, and with none the governing method finds no answer."]
     if greatest <= TRUSTED_SUCTION or slope.max_suction is not None:
-        return without, []
+        return without, unknown
     capped = _with_suction_capped(method, result, slope, water, TRUSTED_SUCTION)
     if capped and capped.factor_of_safety > _MATTERS * result.factor_of_safety:
-        return without, []
+        return without, unknown
     effect = ""
     if capped:
         effect = f": counting at most {TRUSTED_SUCTION:g} kPa of suction gives {capped.factor_of_safety:.3f}"
     return without, [
+        *unknown,
         f"F = {result.factor_of_safety:.3f} rests on up to {greatest:.0f} kPa of suction stress, which is more than "
-        f"a designer would count on{effect}. Set max_suction in [slope] to the most that the soil is sure to keep."
+        f"a designer would count on{effect}. Set max_suction in [slope] to the most that the soil is sure to keep.",
     ]
 
 
