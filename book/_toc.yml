@@ -5,32 +5,47 @@ parts:
     chapters:
       - file: start/install
       - file: start/first-report
-  - caption: Textbook
+  - caption: Part I. The soil
     numbered: 1
     chapters:
       - file: textbook/retention
       - file: textbook/fitting
       - file: textbook/conductivity
       - file: textbook/effective-stress
+  - caption: Part II. Flow
+    numbered: 1
+    chapters:
       - file: textbook/steady-flow
       - file: textbook/regimes
       - file: textbook/transient-flow
+      - file: textbook/seepage
+  - caption: Part III. Stability
+    numbered: 1
+    chapters:
       - file: textbook/log-spiral
       - file: textbook/variational
       - file: textbook/slices
       - file: textbook/bounds
       - file: textbook/comparison
+  - caption: Part IV. Slopes in rain
+    numbered: 1
+    chapters:
       - file: textbook/rain
       - file: textbook/wetting
+      - file: textbook/mending
+      - file: textbook/hillside
+  - caption: Part V. Studies
+    numbered: 1
+    chapters:
       - file: textbook/parametric-study
       - file: textbook/reliability
-      - file: textbook/mending
   - caption: Plugins
     chapters:
       - file: plugins/tutorial
       - file: plugins/interfaces
   - caption: Reference
     chapters:
+      - file: reference/choosing
       - file: reference/units
       - file: reference/case-file
       - file: reference/data-files
