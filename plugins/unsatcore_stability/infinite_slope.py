@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_stability.face import yield_summary
 
 _OFF_CONTACT = 1e-7
+_TENTHS = np.linspace(0, 1, 11)
+_TIMES_AT_ONCE = 32
 
 
 @attrs.frozen(eq=False)
@@ -103,12 +106,28 @@ class InfiniteSlope(uc.StabilityMethod):
 
     def analyse(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
         self.check(slope)
-        result = self._lowest(slope, water)
+        (result,) = self._lowest(slope, [water])
         if not self.yield_coefficient:
             return result
         return uc.with_yield_coefficient(
-            result, slope.kh, lambda kh: self._lowest(attrs.evolve(slope, kh=kh), water)
+            result, slope.kh, lambda kh: self._lowest(attrs.evolve(slope, kh=kh), [water])[0]
         )
+
+    def analyse_series(self, slope: uc.Slope, waters: Iterable[uc.PoreWater]) -> Iterator[uc.StabilityResult]:
+        listed = list(waters)
+        # A map or a threshold asks for thousands of histories on hillsides, whose times can share each array.
+        can_share = (
+            isinstance(slope, uc.Hillside)
+            and not (slope.has_varying_weight or self.yield_coefficient)
+            and type(self).analyse is InfiniteSlope.analyse
+            and all(getattr(water, "solved_for", None) is slope for water in listed)
+        )
+        if not can_share:
+            yield from (self.analyse(slope, water) for water in listed)
+            return
+        self.check(slope)
+        for start in range(0, len(listed), _TIMES_AT_ONCE):
+            yield from self._lowest(slope, listed[start : start + _TIMES_AT_ONCE])
 
     def factor_on_surface(self, slope: uc.Slope, water: uc.PoreWater, result: uc.StabilityResult) -> float:
         x, angle = result.details["x"], result.details["angle"]
@@ -116,11 +135,15 @@ class InfiniteSlope(uc.StabilityMethod):
         level = np.interp([x], *result.surface.T)
         return float(_factors(slope, water, x, level, math.radians(angle))[0])
 
-    def _lowest(self, slope: uc.Slope, water: uc.PoreWater) -> uc.StabilityResult:
-        results = [self._at(slope, water, x, ends) for x, ends in self._sites(slope)]
-        return min(results, key=lambda result: result.factor_of_safety)
+    def _lowest(self, slope: uc.Slope, waters: Sequence[uc.PoreWater]) -> list[uc.StabilityResult]:
+        by_site = [self._at(slope, waters, x, ends) for x, ends in self._sites(slope)]
+        return [
+            min(results, key=lambda result: result.factor_of_safety) for results in zip(*by_site, strict=True)
+        ]
 
-    def _at(self, slope: uc.Slope, water: uc.PoreWater, x: float, ends: FloatArray) -> uc.StabilityResult:
+    def _at(
+        self, slope: uc.Slope, waters: Sequence[uc.PoreWater], x: float, ends: FloatArray
+    ) -> list[uc.StabilityResult]:
         run, rise = ends[1] - ends[0]
         angle, ground = math.atan(abs(rise / run)), float(np.interp(x, *ends.T))
         deepest = min(self.max_depth or slope.height, ground - slope.base)
@@ -132,32 +155,55 @@ class InfiniteSlope(uc.StabilityMethod):
         depths = np.concatenate(
             [deepest * np.linspace(0.01, 1, 400) ** 2, boundaries - _OFF_CONTACT, boundaries + _OFF_CONTACT]
         )
-        depths = np.unique(depths[(depths > 2 * _OFF_CONTACT) & (depths <= deepest)])
+        depths = np.tile(
+            np.unique(depths[(depths > 2 * _OFF_CONTACT) & (depths <= deepest)]), (len(waters), 1)
+        )
+        water = waters[0] if len(waters) == 1 else _WaterByRow(waters)
         for _ in range(3):
             factors = _factors(slope, water, x, ground - depths, angle)
-            if np.isinf(factors).all():
+            least = factors.min(axis=1, keepdims=True)
+            if np.isinf(least).any():
                 raise uc.InputError(f"all the soil within reach at x = {uc.length_text(x)} is impenetrable")
             # Of equal factors, as in dry sand, the deepest plane is reported.
-            least = int(np.flatnonzero(factors <= factors.min() * (1 + 1e-12))[-1])
-            depth = float(depths[least])
-            depths = np.union1d(
-                np.linspace(depths[max(least - 1, 0)], depths[min(least + 1, depths.size - 1)], 21), depth
+            depth = np.where(factors <= least * (1 + 1e-12), depths, 0).max(axis=1, keepdims=True)
+            above = np.where(depths < depth, depths, depths[:, :1]).max(axis=1, keepdims=True)
+            below = np.where(depths > depth, depths, depths[:, -1:]).min(axis=1, keepdims=True)
+            depths = np.hstack(
+                [depth - (depth - above) * _TENTHS[::-1], depth + (below - depth) * _TENTHS[1:]]
             )
-        details: dict[str, Any] = {"depth": depth, "x": x, "angle": math.degrees(angle)}
-        details["suction_stress"] = slope.suction_stress(x, ground - depth, water)
-        warnings = []
-        if depth > 0.25 * math.hypot(run, rise) and not isinstance(slope, uc.Hillside):
-            warnings.append(
-                "The infinite slope's critical plane is deep beside the length of the face, so the neglected ends "
-                "make it too low. Set max_depth to look at shallow slides only."
-            )
-        if factors[least] == 0:
-            warnings.append(
-                "Pore pressure leaves the infinite slope's critical plane with no strength at all."
-            )
-        if slope.crack:
-            warnings.append("The infinite slope has no ends, so it leaves out the tension crack.")
-        return PlaneResult(float(factors[least]), ends - (0, depth), details, warnings)
+        stresses = np.ravel(slope.suction_stress(x, ground - depth, water))
+        found = zip(least.ravel().tolist(), depth.ravel().tolist(), stresses.tolist(), strict=True)
+        return [_plane(slope, x, ends, *one) for one in found]
+
+
+@attrs.frozen(eq=False)
+class _WaterByRow:
+    """Several pore waters as one, with a row of points for each."""
+
+    waters: Sequence[uc.PoreWater]
+
+    def suction(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
+        rows = zip(self.waters, *np.broadcast_arrays(x, y), strict=True)
+        return np.array([np.broadcast_to(water.suction(at, level), at.shape) for water, at, level in rows])
+
+
+def _plane(
+    slope: uc.Slope, x: float, ends: FloatArray, factor: float, depth: float, suction_stress: float
+) -> PlaneResult:
+    run, rise = (ends[1] - ends[0]).tolist()
+    angle = math.degrees(math.atan(abs(rise / run)))
+    details = {"depth": depth, "x": x, "angle": angle, "suction_stress": suction_stress}
+    warnings = []
+    if depth > 0.25 * math.hypot(run, rise) and not isinstance(slope, uc.Hillside):
+        warnings.append(
+            "The infinite slope's critical plane is deep beside the length of the face, so the neglected ends "
+            "make it too low. Set max_depth to look at shallow slides only."
+        )
+    if factor == 0:
+        warnings.append("Pore pressure leaves the infinite slope's critical plane with no strength at all.")
+    if slope.crack:
+        warnings.append("The infinite slope has no ends, so it leaves out the tension crack.")
+    return PlaneResult(factor, ends - (0, depth), details, warnings)
 
 
 def _factors(slope: uc.Slope, water: uc.PoreWater, x: float, y: FloatArray, angle: float) -> FloatArray:

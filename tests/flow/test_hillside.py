@@ -174,3 +174,20 @@ def test_a_water_table_that_the_bottom_would_draw_down_is_doubted():
 def test_what_cannot_be_meant_is_refused(case, words):
     with pytest.raises(uc.InputError, match=words):
         uc.run(case)
+
+
+@pytest.mark.parametrize("strength", [{}, {"strength": {"model": "power", "a": 0.9, "b": 0.9}}])
+def test_times_analysed_together_give_what_each_gives_alone(strength):
+    soils = {
+        name: {"preset": name, "unit_weight": 19, "cohesion": cohesion, "friction_angle": 32, **strength}
+        for name, cohesion in (("loam", 1), ("silt", 6))
+    }
+    layers = [{"soil": "loam", "thickness": 0.7}, {"soil": "silt", "thickness": 1}]
+    flow = {"solver": "richards", "top": {"rain": "9 mm/h"}, "times": {"every": "30 min", "until": "20 h"}}
+    case = {"format": 1, "soils": soils, "column": {"angle": 38, "layers": layers}, "flow": flow}
+    result = uc.run({**case, "stability": [{"method": "infinite_slope"}]})
+    (series,) = result.stability
+    for water, together in zip(result.waters, series.results, strict=True):
+        alone = series.method.analyse(result.case.slope, water)
+        assert together.factor_of_safety == pytest.approx(alone.factor_of_safety, rel=1e-12)
+        assert together.details == pytest.approx(alone.details)
