@@ -116,6 +116,22 @@ def try_studies():
     unsatcore("threshold", "rain.toml", "--durations", "1 d", "--target", "2")
 
 
+def try_maps():
+    import rasterio
+
+    unsatcore("demo", "terrain")
+    case = Path("unsatcore-demo/terrain.toml").read_text(encoding="utf-8")
+    for grid in Path("unsatcore-demo").glob("*.asc"):
+        with rasterio.open(grid) as text:
+            profile = text.profile | {"driver": "GTiff", "crs": "EPSG:32610", "blockysize": 16}
+            with rasterio.open(grid.with_suffix(".tif"), "w", **profile) as image:
+                image.write(text.read())
+    Path("unsatcore-demo/geotiff.toml").write_text(case.replace(".asc", ".tif"), encoding="utf-8")
+    unsatcore("map", "unsatcore-demo/geotiff.toml", "--out", "map")
+    with rasterio.open("map/lowest_factor.tif") as image:
+        assert (image.crs.to_epsg(), image.transform) == (32610, profile["transform"])
+
+
 if __name__ == "__main__":
     try_help()
     if problems := json.loads(unsatcore("models", "--json"))["warnings"]:
@@ -124,3 +140,4 @@ if __name__ == "__main__":
     try_fits()
     try_cases()
     try_studies()
+    try_maps()

@@ -29,6 +29,7 @@ from unsatcore.files import (
     read_retention_samples,
     read_weather,
 )
+from unsatcore.files.grids.grid import Grid, read_grid
 from unsatcore.fitting import (
     Fit,
     Ranking,
@@ -100,6 +101,8 @@ from unsatcore.studies.calibration.result import Calibration
 from unsatcore.studies.reliability import Reliability, reliability
 from unsatcore.studies.sweep import Sweep, sweep
 from unsatcore.studies.threshold import Thresholds, threshold
+from unsatcore.terrain.mapping import terrain_map
+from unsatcore.terrain.result import TerrainMap
 
 __version__ = _version()
 
@@ -128,6 +131,7 @@ __all__ = [
     "FlowSolver",
     "Flux",
     "FreeDrainage",
+    "Grid",
     "Head",
     "Hillside",
     "Hydrostatic",
@@ -171,6 +175,7 @@ __all__ = [
     "Support",
     "Sweep",
     "Table",
+    "TerrainMap",
     "Thresholds",
     "Top",
     "UnsatError",
@@ -203,6 +208,7 @@ __all__ = [
     "read_case",
     "read_conductivity",
     "read_conductivity_samples",
+    "read_grid",
     "read_retention",
     "read_retention_samples",
     "read_weather",
@@ -220,6 +226,7 @@ __all__ = [
     "suction_stress_from_triaxial",
     "sweep",
     "switch",
+    "terrain_map",
     "threshold",
     "to_number",
     "unregister",

@@ -160,7 +160,12 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
     """Build a case, taking from `memo` whatever has been built before."""
     table = source.table
     with in_file(source.label):
-        refuse_unknown_keys(table, (*CASE_KEYS, *STUDY_KEYS))
+        refuse_unknown_keys(table, (*CASE_KEYS, *STUDY_KEYS, "terrain"))
+        if "terrain" in table:
+            raise InputError(
+                "is for `unsatcore map` and uc.terrain_map. For anything else, give one cell as a [column]",
+                "terrain",
+            )
         weight = _WATER_WEIGHT.read(
             table.get("unit_weight_of_water", UNIT_WEIGHT_OF_WATER), "unit_weight_of_water"
         )

@@ -1,4 +1,4 @@
-"""What the commands of the three studies share."""
+"""What the commands of the studies share."""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -27,15 +27,8 @@ def run_study(
 ) -> None:
     """Run or resume a study in a folder, write its report, and print a short table or the JSON."""
     with terminal.output_folder(folder) as held:
-        try:
-            with terminal.progress_bars(), _dask_silenced() if where["scheduler"] else nullcontext():
-                result = study(out=held, **where)
-        except KeyboardInterrupt:
-            if (folder / JOURNAL).exists():
-                terminal.complain(
-                    f"The finished rows are in {folder}. Run the same command to go on from there."
-                )
-            raise
+        with resumable(folder, where["scheduler"]):
+            result = study(out=held, **where)
         try:
             written = write_study(result, held, axes=axes)
         finally:
@@ -51,6 +44,18 @@ def run_study(
             f"no point of the study gave an answer. The first failed with: {first}",
             source=result.study.source.label,
         )
+
+
+@contextmanager
+def resumable(folder: Path, scheduler: str | None) -> Iterator[None]:
+    """Show a study's progress, and say how to go on if it is stopped."""
+    try:
+        with terminal.progress_bars(), _dask_silenced() if scheduler else nullcontext():
+            yield
+    except KeyboardInterrupt:
+        if (folder / JOURNAL).exists():
+            terminal.complain(f"The finished rows are in {folder}. Run the same command to go on from there.")
+        raise
 
 
 def _show(result: StudyResult, as_json: bool) -> None:

@@ -28,13 +28,14 @@ EXAMPLES = {
         ("sweep", "reliability", "threshold"),
     ),
     "hillside": Example("Soil on rock beside its sensors, and a model fitted to them", ("calibrate",)),
+    "terrain": Example("Where and when a storm brings landslides, on a made-up terrain", ("map",)),
 }
 DEFAULT = "storm"
 
 
 def _bundled() -> dict[str, bytes]:
     files = resources.files(__package__).iterdir()
-    return {file.name: file.read_bytes() for file in files if file.name.endswith((".toml", ".csv"))}
+    return {file.name: file.read_bytes() for file in files if file.name.endswith((".toml", ".csv", ".asc"))}
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> tuple[Path, list[Path]]:

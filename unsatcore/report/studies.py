@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import attrs
 import numpy as np
 
-from unsatcore.base.arrays import plain
 from unsatcore.base.display import time_label
 from unsatcore.files.writing.folder import claim_folder, writing_in
 from unsatcore.files.writing.formats import csv_lines, json_text
@@ -19,14 +18,16 @@ from unsatcore.files.writing.manifest import JOURNAL
 from unsatcore.files.writing.output import Content, write_outputs
 from unsatcore.report.calibration import write_calibration
 from unsatcore.report.page import Block, Code, Page, Section, Table, picture
+from unsatcore.report.restated import restated_case
+from unsatcore.report.terrain import write_map
 from unsatcore.stability.names import as_heading, in_prose
 from unsatcore.studies.calibration.result import Calibration
 from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes
 from unsatcore.studies.reliability import Reliability, probability_label
-from unsatcore.studies.study import Study
 from unsatcore.studies.sweep import Sweep
 from unsatcore.studies.threshold import Thresholds
+from unsatcore.terrain.result import TerrainMap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,14 +39,18 @@ ADD_THE_METHOD = "To study that slide, add these lines to the case:"
 
 
 def write_study(
-    result: StudyResult | Calibration, folder: str | os.PathLike[str], *, axes: Sequence[str] = ()
+    result: StudyResult | Calibration | TerrainMap,
+    folder: str | os.PathLike[str],
+    *,
+    axes: Sequence[str] = (),
 ) -> dict[str, Path]:
     """Write a study's results.csv, results.json and report.html, in place of an earlier run's.
 
     Parameters
     ----------
-    result : Sweep, Reliability, Thresholds or Calibration
+    result : Sweep, Reliability, Thresholds, Calibration or TerrainMap
         What the study returned. A calibration writes observations.csv and calibrated.toml in place of results.csv.
+        A map adds its grids.
     folder : path
         Where to write. Another study that is stored there is first moved to `earlier-1`.
     axes : sequence of str
@@ -66,6 +71,8 @@ def write_study(
     """
     if isinstance(result, Calibration):
         return write_calibration(result, folder)
+    if isinstance(result, TerrainMap):
+        return write_map(result, folder)
     with claim_folder(folder) as held, writing_in(held.path):
         files: dict[str, Content | Callable[[], Content]] = {
             "results.csv": csv_lines(result.header, result.table()),
@@ -169,23 +176,6 @@ def _errors(outcomes: Outcomes) -> Section:
     )
 
 
-def _case(study: Study, replaced: tuple[str, ...] = ()) -> Section:
-    """Restate the case as dotted keys, so that the report stands alone."""
-
-    def lines(prefix: str, value: Any) -> list[str]:
-        if isinstance(value, dict) and prefix.count(".") < 3:
-            return [line for key, item in value.items() for line in lines(f"{prefix}{key}.", item)]
-        return [f"{prefix[:-1]} = {cell(value)}"]
-
-    table = {
-        key: value for key, value in study.source.table.items() if key not in (study.key, "format", "title")
-    }
-    return Section(
-        "The case",
-        [Code("\n".join(line for line in lines("", plain(table)) if not line.startswith(replaced)))],
-    )
-
-
 def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
     charts: list[Block] = []
     for method in result.methods:
@@ -222,7 +212,7 @@ def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
             Section("Results", [_summary(result), *charts]),
             _errors(result.outcomes),
             Section("Varied inputs", [Table(listed, ("Input", "Values", "Count"))]),
-            _case(result.study),
+            restated_case(result.study),
         ],
     )
 
@@ -274,7 +264,7 @@ def _reliability_page(result: Reliability) -> Page:
             Section("Results", blocks),
             _errors(result.outcomes),
             Section("Uncertain inputs", inputs),
-            _case(result.study),
+            restated_case(result.study),
         ],
     )
 
@@ -295,5 +285,5 @@ def _threshold_page(result: Thresholds) -> Page:
         headline=f"Rain that brings the factor of safety to {result.settings.target:g}",
         lead=" ".join(result.verdicts),
         warnings=result.warnings,
-        sections=[Section("Thresholds", blocks), _case(result.study, ("flow.top", "flow.times"))],
+        sections=[Section("Thresholds", blocks), restated_case(result.study, ("flow.top", "flow.times"))],
     )

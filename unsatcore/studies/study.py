@@ -1,8 +1,9 @@
-"""What the three studies share: their limits, and running points with a journal."""
+"""What the studies share: their limits, and running points with a journal."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -144,29 +145,47 @@ class Study:
             _run_the_rest(plan, job, workers, done, lambda batch: None)
             return []
 
-        def compute(indices: list[int]) -> Batch:
+        def compute(_: Store, indices: list[int]) -> Batch:
             points = ((index, plan.inputs(index)) for index in indices)
             return [entry for batch in workers.run(job, points, len(indices)) for entry in batch]
 
-        with claim_folder(out) as folder, writing_in(folder.path):
-            refuse_overwriting([folder.path / name for name in STUDY_FILES], self.input_files)
-            journal = Journal.found_in(folder)
-            store = Store(folder, journal, plan.layout, plan.calculation, self.input_files, len(done))
-            warnings = store.open(
-                Identity.of(self.key, self.pinned), software_for(self.source.table), compute
-            )
+        warnings: list[str] = []
+        with self.stored(out, plan.layout, plan.calculation, len(done), compute, warnings) as store:
             for index, record in store.finished():
                 done[index] = 1
                 plan.take(index, record)
             if has_new_rows := 0 in done:
                 store.start_table()
+            _run_the_rest(plan, job, workers, done, store.append)
+            warnings += store.close()
+            warnings += store.finish(plan.table(), has_new_rows)
+        return list(dict.fromkeys(warnings))
+
+    @contextmanager
+    def stored(
+        self,
+        out: Folder,
+        layout: TableLayout,
+        calculation: Calculation,
+        size: int,
+        compute: Callable[[Store, list[int]], Batch],
+        warnings: list[str],
+    ) -> Iterator[Store]:
+        """Hold a folder with this study's journal open in it, and add to `warnings` what a reader should know.
+
+        `compute` gives some stored points afresh, to judge rows that other code left.
+        """
+        with claim_folder(out) as folder, writing_in(folder.path):
+            refuse_overwriting([folder.path / name for name in STUDY_FILES], self.input_files)
+            store = Store(folder, Journal.found_in(folder), layout, calculation, self.input_files, size)
+            identity = Identity.of(self.key, self.pinned)
+            warnings += store.open(identity, software_for(self.source.table), partial(compute, store))
             try:
-                _run_the_rest(plan, job, workers, done, store.append)
+                yield store
             finally:
                 warnings += store.close()
-            warnings += store.finish(plan.table(), has_new_rows)
             # Whoever holds the folder reports what was found in it.
-            return warnings + ([] if folder is out else folder.warnings)
+            warnings += [] if folder is out else folder.warnings
 
 
 def _run_the_rest(

@@ -1,15 +1,20 @@
 """`unsatcore check`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.case.case import read_case
 from unsatcore.case.run import check_case
+from unsatcore.case.source import load_source
 from unsatcore.cli import terminal
 from unsatcore.cli.terminal import CaseArgument, OutOption
 from unsatcore.files.writing.output import write_outputs
 from unsatcore.plots.style import as_text
 from unsatcore.report.page import picture
 from unsatcore.section.plots import section_size
+from unsatcore.terrain.mapping import prepare
+from unsatcore.terrain.plots import draw_ground
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +22,9 @@ if TYPE_CHECKING:
 
 def check(case: CaseArgument, out: OutOption = None) -> None:
     """Validate a case and draw its section, without solving it."""
+    if "terrain" in load_source(case).table:
+        _check_terrain(case, out)
+        return
     read = read_case(case)
     check_case(read)
     terminal.show_warnings(read.warnings)
@@ -37,3 +45,15 @@ def check(case: CaseArgument, out: OutOption = None) -> None:
     terminal.say(f"{case} is a valid case.")
     for path in written.values():
         terminal.say(f"Section: {path.resolve()}")
+
+
+def _check_terrain(case: Path, out: Path | None) -> None:
+    study, terrain, cell, warnings = prepare(case)
+    terminal.show_warnings(warnings)
+    terminal.show_what_was_read(cell, in_full=True)
+    with lengths_shown_in(cell.length_unit):
+        drawing = picture(lambda figure: draw_ground(terrain, figure.subplots()), "", (7, 6))
+    with terminal.output_folder(terminal.results_folder(out, case, "map")) as folder:
+        written = write_outputs(folder, {"terrain.png": drawing.png}, inputs=study.input_files, keep=None)
+    terminal.say(f"{case} is a valid case, on {terrain.georeference}.")
+    terminal.say(f"Terrain: {written['terrain.png'].resolve()}")

@@ -7,6 +7,7 @@ import typer
 
 from unsatcore import examples
 from unsatcore.cli import terminal
+from unsatcore.cli.commands.map import map_and_show
 from unsatcore.cli.commands.run import run_and_show
 
 
@@ -26,7 +27,8 @@ def demo(
     terminal.show_warnings(
         f"{path} differs from the bundled file, and was kept and used as it is." for path in edited
     )
-    run_and_show(case, terminal.results_folder(None, case), as_json=False)
+    show = map_and_show if "map" in examples.EXAMPLES[name].commands else run_and_show
+    show(case, terminal.results_folder(None, case), as_json=False)
     terminal.say(f"Case:   {case.resolve()}\n\nSee the other examples with: unsatcore demo --list")
     terminal.say("Edit this case as you like. It is for:")
     for command in examples.EXAMPLES[name].commands:

@@ -1,0 +1,1 @@
+"""Grids of a terrain, as ESRI ASCII files and GeoTIFF."""

@@ -1,0 +1,1 @@
+"""Maps of a whole terrain, in which each cell is a tilted column."""
