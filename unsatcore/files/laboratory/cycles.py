@@ -1,6 +1,7 @@
 """Notice when retention points do not lie on one curve."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import combinations, pairwise
 
@@ -19,7 +20,7 @@ _MOST_BRANCHES = 40
 
 def branch_named(label: str) -> str:
     """Return the main branch that a label or a title names, or "" for neither or both."""
-    words = label.replace("_", " ").strip()
+    words = unicodedata.normalize("NFKC", label).replace("_", " ").strip()
     named = [name for name, pattern in ((DRYING, _DRYING), (WETTING, _WETTING)) if pattern.search(words)]
     return named[0] if len(named) == 1 and "scan" not in words.lower() else ""
 
