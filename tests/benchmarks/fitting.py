@@ -6,8 +6,8 @@ UNSATCORE_DATA names a folder that holds unsoda/lab_drying_h_theta.csv (code, he
 (USDA-ARS, public domain). BEST_RMSE.csv has the least known RMSE of each curve, in the columns code, mualem
 and kosugi. `--all-models` also fits every other registered model, and counts the exceptions.
 
-unsatfit solves each fit at six tolerances in turn. Here it gets one, 1e-5, which halves its time for much the same
-fits. Looser ones, and its other method, miss the best fit more often. `--peer-defaults` leaves it as it comes.
+unsatfit solves each fit at six tolerances in turn. Here it gets one, 1e-5, which halves its time for `mualem`. Looser
+ones, and its other method, miss the best fit far more often. `--peer-defaults` gives its slower, closer fits.
 """
 
 import argparse
