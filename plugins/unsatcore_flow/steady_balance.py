@@ -59,7 +59,10 @@ def under_suction(column: uc.Column, suction: float, bottom: uc.Bottom) -> Balan
 
         reach = math.asinh(10 * uc.OVEN_DRY / _SLOWEST)
     wetter, drier = (
-        state(end) for end in _bracket(lambda at: state(at).surface_suction(column) < suction, reach)
+        state(end)
+        for end in _bracket(
+            lambda at: math.asinh(state(at).surface_suction(column)) - math.asinh(suction), reach
+        )
     )
     # Toward a very dry or a saturated surface the last step is so steep that only the bracket can be trusted.
     brackets = wetter.surface_suction(column) <= suction <= drier.surface_suction(column)
@@ -85,13 +88,23 @@ def _rises_within_a_micrometre(column: uc.Column, balance: Balance, suction: flo
     return bool(profile.suction(column.layers[0].thickness + 1e-6) >= suction)
 
 
-def _bracket(is_below: Callable[[float], bool], reach: float) -> tuple[float, float]:
-    """Bisect, because the surface suction is infinite over part of the range."""
-    low, high = -reach, reach
-    for _ in range(52):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_below(middle) else (low, middle)
-    return low, high
+def _bracket(excess: Callable[[float], float], reach: float) -> tuple[float, float]:
+    """Close in on where a rising function passes zero. It is infinite over part of the range, so bisect at first."""
+    ends, values, last_side = [-reach, reach], [-math.inf, math.inf], -1
+    for attempt in range(150):
+        width, rise = ends[1] - ends[0], values[1] - values[0]
+        if width < 5e-16 * reach:
+            break
+        share = -values[0] / rise if width < 1 and rise < math.inf and attempt % 8 else 0.5
+        middle = ends[0] + min(max(share, 1e-6), 1 - 1e-6) * width
+        value = excess(middle)
+        side = int(not value < 0)
+        # Halving the value at an end that has stood still keeps false position from creeping (the Illinois rule).
+        values[1 - side] /= 2 if side == last_side else 1
+        ends[side], values[side], last_side = middle, value, side
+        if width < 1e-7 and -1e-11 < value < 0:
+            break
+    return ends[0], ends[1]
 
 
 def under_sky(column: uc.Column, sky: uc.Sky, bottom: uc.Bottom) -> Balance:
@@ -121,8 +134,8 @@ def evaporation_limit(column: uc.Column, balance: Balance) -> tuple[float, float
         if reached < layer.thickness:
             break
 
-    def sustained(log_share: float) -> bool:
+    def excess(log_share: float) -> float:
         trial = attrs.evolve(balance, flux=balance.flux * math.exp(log_share - 50))
-        return trial.surface_suction(column) <= uc.OVEN_DRY
+        return math.asinh(trial.surface_suction(column)) - math.asinh(uc.OVEN_DRY)
 
-    return height, float(balance.flux * np.exp(_bracket(sustained, 50)[0] - 50))
+    return height, float(balance.flux * np.exp(_bracket(excess, 50)[0] - 50))
