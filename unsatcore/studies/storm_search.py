@@ -22,7 +22,7 @@ _FIRST_GUESS = 0.1
 """Metres of rain."""
 _CLOSE = 0.997
 """A threshold storm brings F to between this share of the target and the target."""
-_MOST_CORRECTIONS = 4
+_MOST_CORRECTIONS = 5
 
 
 @attrs.frozen
@@ -108,11 +108,21 @@ class _Search:
     def tried(self, intensity: float) -> _Trial:
         return self.trials.get(intensity) or self.run(intensity)
 
+    def _least_enough(self, target: float) -> _Trial:
+        return self.trials[min(rate for rate, trial in self.trials.items() if trial.factor <= target)]
+
     def answer(self, target: float) -> tuple[str, _Trial]:
         from scipy.optimize import brentq
 
+        def at(log_intensity: float) -> _Trial:
+            # Rounded, so that a storm that has been tried is known by its logarithm.
+            intensity = float(f"{math.exp(log_intensity):.12g}")
+            return self.tried(
+                intensity if intensity < (1 - 1e-9) * question.max_intensity else question.max_intensity
+            )
+
         def margin(log_intensity: float) -> float:
-            return self.tried(min(math.exp(log_intensity), question.max_intensity)).factor - target
+            return at(log_intensity).factor - target
 
         question, dry = self.question, self.tried(0.0)
         if dry.factor <= target:
@@ -125,12 +135,14 @@ class _Search:
             low, high = high, min(high + 2, most)
         while margin(low) <= 0:
             if low < math.log(1e-7 / question.duration):
-                return WITHOUT_RAIN, self.trials[math.exp(low)]
+                return WITHOUT_RAIN, at(low)
             low, high = low - 1.5, low
         # F can fall steeply with intensity, so the bracket is narrowed again if its failing end overshoots.
         for closeness in (5e-3, 1e-4):
-            brentq(margin, low, high, xtol=closeness)
-            enough = self.trials[min(rate for rate, trial in self.trials.items() if trial.factor <= target)]
+            failing = self._least_enough(target).intensity
+            standing = max((rate for rate in self.trials if 0 < rate < failing), default=math.exp(low))
+            brentq(margin, math.log(standing), math.log(failing), xtol=closeness)
+            enough = self._least_enough(target)
             if enough.factor > _CLOSE * target:
                 break
         return REACHED, enough
@@ -144,8 +156,9 @@ def _least_rain(source: CaseSource, memo: Memo, question: Question) -> tuple[str
     if not trial.is_rough:
         return status, trial
     refined = _Search(source, memo, question, rough.wait, rough=False, focus=rough.focus)
+    intensity, aim, before = trial.intensity, (1 + _CLOSE) / 2 * target, None
     for _ in range(_MOST_CORRECTIONS):
-        true = refined.tried(trial.intensity)
+        true = refined.tried(intensity)
         holds = {
             WITHOUT_RAIN: true.factor <= target,
             NEVER: true.factor > target,
@@ -153,8 +166,22 @@ def _least_rain(source: CaseSource, memo: Memo, question: Question) -> tuple[str
         }
         if holds[status]:
             return status, true
-        status, trial = rough.answer((1 + _CLOSE) / 2 * target + trial.factor - true.factor)
+        if status == REACHED and before and (along := _secant(before, true, aim)):
+            intensity = min(along, question.max_intensity)
+        else:
+            status, trial = rough.answer(aim + rough.tried(intensity).factor - true.factor)
+            intensity = trial.intensity
+        before = true
     return refined.answer(target)
+
+
+def _secant(one: _Trial, other: _Trial, aim: float) -> float | None:
+    """Return the intensity at which the line through two storms gives an F, if that is near them."""
+    rain, fall = other.intensity - one.intensity, one.factor - other.factor
+    if rain * fall <= 0:
+        return None
+    step = rain * (other.factor - aim) / fall
+    return other.intensity + step if abs(step) < 0.2 * other.intensity else None
 
 
 def _worst_time(outcome: Record) -> list[float]:
