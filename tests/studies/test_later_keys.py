@@ -58,6 +58,10 @@ def test_every_input_has_its_unit_and_only_lengths_are_converted():
     }
     result = uc.sweep(table, {path: [given] for path, (given, _, _) in expected.items()})
     assert result.outcomes.failed == 0
+    assert (
+        "outline.1.1 = 5 ft"
+        in result.plot(Figure().subplots(), axes=["slope.angle", "slope.height"]).get_title()
+    )
     assert result.units == {path: unit for path, (_, unit, _) in expected.items()}
     assert result.to_dict()["inputs"] == {path: [written] for path, (_, _, written) in expected.items()}
 

@@ -59,7 +59,7 @@ def resumable(folder: Path, scheduler: str | None) -> Iterator[None]:
 
 
 def _show(result: StudyResult, as_json: bool) -> None:
-    terminal.show_warnings(result.warnings)
+    terminal.show_warnings(text for text in result.warnings if as_json or text != result.cross_checks.verdict)
     if as_json:
         terminal.show_json(result.to_dict())
     else:

@@ -1,6 +1,6 @@
 """Take some of the output times of a long result, so that its water contents need not all be computed at once."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -13,9 +13,10 @@ def at_outputs(flow: "FlowResult", which: slice | np.ndarray) -> "FlowResult":
     """Return a result at the output times with these indices."""
     fields = attrs.asdict(flow, recurse=False)
     del fields["depths"]
-    return attrs.evolve(
-        flow, **{key: part[which] for key, part in fields.items() if isinstance(part, np.ndarray)}
-    )
+    in_time: dict[str, Any] = {
+        key: part[which] for key, part in fields.items() if isinstance(part, np.ndarray)
+    }
+    return attrs.evolve(flow, **in_time)
 
 
 def evenly_spread(flow: "FlowResult", most: int) -> "FlowResult":

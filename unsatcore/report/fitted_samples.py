@@ -16,7 +16,7 @@ from unsatcore.base.model import Model
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.base.registry import plugin_problems
 from unsatcore.base.version import version
-from unsatcore.files.writing.output import csv_text
+from unsatcore.files.writing.formats import csv_text
 from unsatcore.fitting.diagnosis import LIKE_SATURATIONS
 from unsatcore.fitting.fit import Fit
 from unsatcore.fitting.problem import HCF_PREFIX

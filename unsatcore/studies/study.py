@@ -126,9 +126,9 @@ class Study:
     @property
     def pinned(self) -> PinnedSource:
         """The case as points read it. Workers may start elsewhere, so it says where its files are."""
-        folder = self.source.locate(".").absolute()
-        fields = attrs.asdict(self.source, recurse=False) | {"folder": folder, "digests": self.digests}
-        return PinnedSource(**fields)
+        fields = attrs.asdict(self.source, recurse=False)
+        fields["folder"] = self.source.locate(".").absolute()
+        return PinnedSource(**fields, digests=self.digests)
 
     def job(self, calculation: Calculation) -> Job:
         """Return what a worker needs for any point."""

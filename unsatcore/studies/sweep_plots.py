@@ -1,5 +1,6 @@
 """Draw the design charts of a sweep."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -35,7 +36,8 @@ class Axis:
 
     def entry(self, index: int) -> str:
         """Write one value with its name, as a legend does."""
-        return as_text(f"{self.name.rsplit('.', 1)[-1]} = {self.texts[index]}")
+        last_key = re.sub(r"^.*\.(?=[^\d.*][^.]*(\.[\d*]+)*$)", "", self.name)
+        return as_text(f"{last_key} = {self.texts[index]}")
 
     def spread(self, most: int) -> list[int]:
         """Choose at most so many of the values, evenly."""

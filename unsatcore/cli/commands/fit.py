@@ -15,7 +15,8 @@ from unsatcore.cli.fit_files import Fitting, Reading
 from unsatcore.cli.studies import WorkersOption
 from unsatcore.cli.terminal import OutOption, say
 from unsatcore.files.tables.options import ConductivityOptions, RetentionOptions, describe_options
-from unsatcore.files.writing.output import json_text, write_outputs
+from unsatcore.files.writing.formats import json_text
+from unsatcore.files.writing.output import write_outputs
 from unsatcore.fitting.ranking import Ranking
 from unsatcore.fitting.retention import BEST, DEFAULT_HCF
 from unsatcore.report import fitted_samples

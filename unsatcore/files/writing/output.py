@@ -10,7 +10,6 @@ from typing import TypeAlias
 
 from unsatcore.base.errors import InputError, UnsatError
 from unsatcore.files.writing.folder import FileInUse, OutputFolder, claim_folder, writing_in
-from unsatcore.files.writing.formats import csv_lines, csv_text, json_text
 from unsatcore.files.writing.manifest import (
     JOURNAL,
     MANIFEST,
@@ -19,8 +18,6 @@ from unsatcore.files.writing.manifest import (
     manifest_text,
     recorded_files,
 )
-
-__all__ = ["csv_lines", "csv_text", "json_text"]
 
 Content: TypeAlias = str | bytes | Iterable[str] | Iterable[bytes]
 
@@ -68,7 +65,7 @@ def write_outputs(
             raise FileInUse(
                 f"{error}. The earlier results are as they were, and the new ones are in {held.path / WAITING}"
             ) from error
-        failures = [error for name, make in later.items() if (error := _add(held, name, make, inputs))]
+        failures = [fault for name, make in later.items() if (fault := _add(held, name, make, inputs))]
         if keep is not None:
             _clear_waiting(held.path / WAITING, inputs)
         if failures:
