@@ -89,6 +89,13 @@ def test_an_inclined_line_load_has_greens_bearing_capacity():
     assert not result.warnings
 
 
+def test_bedrock_needs_no_weight_even_under_the_crest():
+    rock = uc.SlopeLayer(uc.Soil(strength=uc.Strength.create("impenetrable")), [[0, -5], [30, 12]])
+    slope = uc.Slope(ground=[[-20, 0], [0, 0], [20, 10], [40, 11]], base=-8, layers=[SAND, rock])
+    details = bounds(slope, width=0.3).details
+    assert details["lower"] <= TAN_35 / 0.5 <= details["upper"]
+
+
 def test_an_assumed_footing_is_stated():
     result = bounds(simple(10, 45, soil(15, 25), line_loads=[uc.LineLoad(12, 50)]), width=0.5)
     assert "footing 1 m wide" in result.warnings[0]

@@ -64,7 +64,7 @@ def assert_whole(mesh):
 
 def angles(mesh):
     normals = mesh.gradients / np.linalg.norm(mesh.gradients, axis=2, keepdims=True)
-    return np.degrees(np.arccos(np.clip(-(normals * np.roll(normals, 1, axis=1)).sum(axis=2), -1, 1)))
+    return np.degrees(np.arccos(np.clip(-(normals[:, [1, 2, 0]] * normals[:, [2, 0, 1]]).sum(axis=2), -1, 1)))
 
 
 @pytest.mark.parametrize("name", SECTIONS)
@@ -122,6 +122,14 @@ def test_edges_follow_the_size_asked():
     ratio = np.hypot(*(end - start).T) / size(*((start + end) / 2).T)
     assert 0.5 < np.percentile(ratio, 2) < np.percentile(ratio, 98) < 1.8
     assert angles(mesh).min() > 15
+
+
+def test_a_marked_corner_is_split_however_short_the_side_opposite():
+    mesh = uc.mesh_section(SECTIONS["seam"][0], 3)
+    corners = angles(mesh) == angles(mesh).min()
+    finer = mesh.refine([], corners=corners)
+    assert_whole(finer)
+    assert angles(finer).min() == pytest.approx(angles(mesh).min() / 2, rel=1e-3)
 
 
 def test_stretch_widens_the_triangles():

@@ -28,7 +28,7 @@ def powers(degree: int) -> tuple[tuple[int, int, int], ...]:
 
 def control_points(degree: int) -> FloatArray:
     """Return the corner weights of each control point."""
-    return np.array(powers(degree)) / degree
+    return np.divide(powers(degree), degree, dtype=float)
 
 
 def basis(degree: int, weights: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from unsatcore_stability.bounds.refinement import disagreement, fans_to_narrow, 
 from unsatcore_stability.bounds.upper import VelocityField, find_velocities
 
 # An estimate is trusted to within this factor of its trial.
-_REACH = 3
+_TRUSTED = 3
 
 
 class Bracket:
@@ -45,7 +45,7 @@ class Bracket:
 
     def _estimate(self, found: StressField | VelocityField, level: float) -> float:
         """Return the level at which the margin would vanish, which is Newton's step from the trial."""
-        low, high = max(level / _REACH, LOWEST), min(level * _REACH, HIGHEST)
+        low, high = max(level / _TRUSTED, LOWEST), min(level * _TRUSTED, HIGHEST)
         for _ in range(24):
             middle = math.sqrt(low * high)
             low, high = (middle, high) if found.margin_at(*self.question.trial(middle)) > 0 else (low, middle)
@@ -59,11 +59,11 @@ class Bracket:
             )
             if field.margin < 0 or self.question.lower(field) > 0.99 * level:
                 break
-        self.lower = max(self.lower, self.question.lower(field))
-        self.last_field, self.lower_estimate = (
-            field,
-            max(min(self._estimate(field, level), self.upper), self.lower),
-        )
+        self.lower, self.last_field = max(self.lower, self.question.lower(field)), field
+        if self.lower > self.upper:
+            # Bounds cross only where a coarser mesh sampled the pore water too thinly.
+            self.upper, self.mechanism = math.inf, None
+        self.lower_estimate = max(min(self._estimate(field, level), self.upper), self.lower)
         if field.imbalance < 1e3 * TOLERANCE and field.margin > -0.3:
             self._weigh(field.strength)
 
@@ -80,10 +80,10 @@ class Bracket:
                 break
         if proven < self.upper:
             self.upper, self.mechanism = proven, mechanism
-        self._last_mechanism, self.upper_estimate = (
-            mechanism,
-            min(self._estimate(mechanism, level), self.upper),
-        )
+        if self.upper < self.lower:
+            self.lower, self.lower_estimate = 0.0, self.upper
+        self._last_mechanism = mechanism
+        self.upper_estimate = min(self._estimate(mechanism, level), self.upper)
 
     def start(self, enough: float) -> None:
         """Find the level roughly, on the first mesh. A lower bound that is `enough` needs no upper one."""
@@ -121,30 +121,28 @@ class Bracket:
             return False
         elements = Elements(self.elements.problem, layout)
         self._use(elements, inherited(self._weights, self.elements, elements))
-        # Each bound gains about a fifth of the gap on a finer mesh. A trial must not overshoot.
-        gain = min(gap, 0.3) * (1 - 1 / growth) / 2
+        # The gap shrinks as the mesh grows, and each bound takes about half of that gain.
+        self._try_both(low, high, min(gap, 0.3) * (1 - 1 / growth) / 2, ceiling)
+        return True
+
+    def _try_both(self, low: float, high: float, gain: float, ceiling: float) -> None:
+        """Solve a new mesh, on which the estimates `low` and `high` may each move by the share `gain`."""
+        # A trial that overshoots proves little, so the lower one stays short of the likely gain.
         level = max(low * math.exp(0.4 * min(gain, self._last_gain)), 0.5 * min(high, 10 * low))
         self.try_lower(level)
         if self.lower_estimate > 1.15 * level:
             self.try_lower(min(self.lower_estimate, 0.95 * high))
         self._last_gain = max(math.log(self.lower_estimate / low), 0) - 0.02 * self.width
         if ceiling <= self.reach:
-            return True
+            return
+        # A mechanism proves only its own trial. So where the bracket might close, try the level that closes it.
         high = max(high, self.lower_estimate)
-        self.try_upper(
-            float(
-                np.clip(
-                    self.reach,
-                    high * math.exp(-(2 if self.reach > high * math.exp(-2 * gain) else 1) * gain),
-                    high * (1 + 0.02 * self.width),
-                )
-            )
-        )
-        if min(ceiling, self.upper) > self.reach and self.upper_estimate < self.lower_estimate * (
-            1 + 0.95 * self.width
-        ):
-            self._finish(min(ceiling, self.upper))
-        return True
+        might_close = self.reach > high * math.exp(-2 * gain)
+        safe = high * (1 + 0.02 * self.width)
+        self.try_upper(min(self.reach, safe) if might_close else high * math.exp(-gain))
+        ceiling = min(ceiling, self.upper)
+        if ceiling > self.reach and self.upper_estimate < self.lower_estimate * (1 + 0.95 * self.width):
+            self._finish(ceiling)
 
     @property
     def reach(self) -> float:
@@ -185,12 +183,8 @@ def close(
         ceiling = min(bracket.upper for bracket in brackets)
         # Soil that stands at no strength has no lower bound, however fine the mesh.
         hopeless = not weakest.lower and len(weakest.elements) > 600 + 3 * len(elements)
-        if (
-            ceiling <= max(weakest.reach, limits[0])
-            or weakest.lower >= limits[1]
-            or hopeless
-            or weakest in exhausted
-        ):
+        beyond = ceiling <= limits[0] or weakest.lower >= limits[1]
+        if ceiling <= weakest.reach or beyond or hopeless or weakest in exhausted:
             return brackets
         if not weakest.improve(ceiling, most_elements):
             exhausted.append(weakest)

@@ -43,7 +43,11 @@ class Problem:
         pressures += [
             sum(load.force for load in each.loads) / (each.right - each.left) for each in self.footings
         ]
-        return float(max([slope.overburden(x, y - depth, self.water) * slope.scale / depth, *pressures]))
+        weight = slope.overburden(x, y - depth, self.water) / depth
+        # Rock under the crest may have been given no weight.
+        return float(
+            max([weight * slope.scale, slope.fixed_unit_weights.max() * slope.scale / 2, *pressures])
+        )
 
     def intercept(self, x: FloatArray, y: FloatArray) -> FloatArray:
         """Return a at points."""
@@ -150,7 +154,7 @@ class Elements:
         """The line loads' force along x and y, and their moment, on each footing."""
         problem = self.problem
         loads = np.array([footing.resultant(problem.slope) for footing in problem.footings]).reshape(-1, 3)
-        return loads / (problem.stress * problem.length * np.array([1, 1, problem.length]))
+        return np.asarray(loads / (problem.stress * problem.length * np.array([1, 1, problem.length])))
 
     @cached_property
     def friction(self) -> FloatArray:

@@ -158,9 +158,6 @@ def _number_velocities(elements: Elements) -> tuple[Matrix, Matrix, tuple[IntArr
             elements.rigid_motions(np.linspace(0, 1, 4))[under],
         ),
     )
-    rows = np.arange(2 * control.size).reshape(-1, 2)
-    return (
-        sparse_matrix((rows.size, unknowns), (rows, 2 * node[:, None] + parts, 1)),
-        beyond,
-        (triangles, sides),
-    )
+    own = np.arange(2 * control.size).reshape(-1, 2)
+    velocity = sparse_matrix((own.size, unknowns), (own, 2 * node[:, None] + parts, 1))
+    return velocity, beyond, (triangles, sides)

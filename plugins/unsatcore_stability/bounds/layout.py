@@ -94,7 +94,7 @@ def _on_ground(slope: uc.Slope, positions: Sequence[float]) -> FloatArray:
 
 def _nearest(mesh: uc.Mesh, points: FloatArray) -> IntArray:
     nodes = np.unique(mesh.boundary["ground"])
-    return nodes[np.linalg.norm(points[:, None] - mesh.points[nodes], axis=2).argmin(axis=1)]
+    return np.asarray(nodes[np.linalg.norm(points[:, None] - mesh.points[nodes], axis=2).argmin(axis=1)])
 
 
 def _pond_bends(slope: uc.Slope) -> list[float]:

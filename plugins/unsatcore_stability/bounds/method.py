@@ -13,7 +13,7 @@ from unsatcore_stability.bounds.bernstein import control_points
 from unsatcore_stability.bounds.bracket import Bracket, close
 from unsatcore_stability.bounds.elements import Elements, Problem
 from unsatcore_stability.bounds.layout import first_layout
-from unsatcore_stability.bounds.mechanism import mechanism_of, underside
+from unsatcore_stability.bounds.mechanism import Mechanism, mechanism_of, underside
 from unsatcore_stability.bounds.questions import HIGHEST, YIELD_OFFSET, FactorOfSafety, YieldCoefficient
 from unsatcore_stability.bounds.result import BoundsResult
 from unsatcore_stability.bounds.surface_loads import check_load_edges, place_footings
@@ -91,18 +91,9 @@ class Bounds(uc.StabilityMethod):
         weakest, failing = min(brackets, key=lambda one: one.lower), min(brackets, key=lambda one: one.upper)
         lower, upper = weakest.lower, failing.upper
         warnings = self._judge_bracket(weakest, upper)
-        mechanism = failing.mechanism and mechanism_of(failing.mechanism)
-        surface = mechanism and underside(mechanism, slope)
+        mechanism = _mechanism(failing)
+        surface = underside(mechanism, slope) if mechanism else None
         warnings += _side_warnings(slope, surface)
-        if (
-            mechanism
-            and failing.mechanism
-            and mechanism.dissipation[failing.mechanism.elements.is_rock].sum() > 1e-3
-        ):
-            raise uc.InputError(
-                "the mechanism would have to break impenetrable soil: the rest is too well held to slide. "
-                "Give that soil its true strength"
-            )
         if problem.footings and self.footing_width is None:
             warnings.append(
                 f"The bounds put each line load on a rigid footing {uc.length_text(footing_width)} wide, since a "
@@ -184,6 +175,18 @@ def _first_guess(elements: Elements) -> float:
     soft = ~elements.is_rock
     strength = np.median(elements.geostatic_strength[soft].mean(axis=1)) if soft.any() else 0
     return float(np.clip(4 * strength, 0.1, 100))
+
+
+def _mechanism(bracket: Bracket) -> Mechanism | None:
+    if bracket.mechanism is None:
+        return None
+    mechanism = mechanism_of(bracket.mechanism)
+    if mechanism.dissipation[bracket.mechanism.elements.is_rock].sum() > 1e-3:
+        raise uc.InputError(
+            "the mechanism would have to break impenetrable soil: the rest is too well held to slide. "
+            "Give that soil its true strength"
+        )
+    return mechanism
 
 
 def _tightest(bracket: Bracket) -> str:

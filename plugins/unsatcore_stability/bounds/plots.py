@@ -1,7 +1,7 @@
 """Draw a mechanism over its section."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ def draw_mechanism(
     ax: "Axes", mechanism: Mechanism, slope: uc.Slope, others: Mapping[str, uc.StabilityResult]
 ) -> None:
     """Shade the dissipation, and draw the velocities and other methods' surfaces over it."""
+    from matplotlib.patheffects import withStroke
+
+    halo = withStroke(linewidth=2.6, foreground="white")
     surfaces = {label: result for label, result in others.items() if result.surface is not None}
     low, high = _view(
         mechanism, slope, [result.surface for result in surfaces.values() if result.surface is not None]
@@ -29,7 +32,7 @@ def draw_mechanism(
     _draw_arrows(ax, mechanism, slope)
     for number, (label, result) in enumerate(surfaces.items()):
         colour, dashes = _LINE_COLOURS[number % len(_LINE_COLOURS)], _DASHES[number % len(_DASHES)]
-        result.plot(ax, label=label, color=colour, linestyle=dashes, linewidth=1.3)
+        result.plot(ax, label=label, color=colour, linestyle=dashes, linewidth=1.3, path_effects=[halo])
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
 
 
@@ -97,7 +100,7 @@ def _draw_arrows(ax: "Axes", mechanism: Mechanism, slope: uc.Slope) -> None:
         arrows = (
             velocity[shown] / np.maximum(speed[shown], np.percentile(speed[shown], 90))[:, None] * 0.8 * step
         )
-        style = {
+        style: dict[str, Any] = {
             "angles": "xy",
             "scale_units": "xy",
             "scale": 1,

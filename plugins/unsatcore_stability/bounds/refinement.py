@@ -53,6 +53,8 @@ def fans_to_narrow(field: StressField, gap: float) -> Mask:
 def finer_layout(layout: Layout, shares: FloatArray, corners: Mask, triangles: int) -> Layout:
     """Bisect the triangles with the largest shares, as many as keep the mesh within `triangles`."""
     rank = np.argsort(np.argsort(-shares, kind="stable"))
+    if len(layout.refine(rank == 0, corners).mesh.triangles) > triangles:
+        corners = np.zeros_like(corners)
     best, fewest, most = layout, 0, len(shares)
     while most - fewest > max(1, fewest // 20):
         marked = (fewest + most) // 2

@@ -37,11 +37,11 @@ class Spacing:
         if wrong.size:
             place = f"[{x[wrong[0]]:.10g}, {y[wrong[0]]:.10g}]"
             raise InputError(f"must be above 0 m everywhere, got {size[wrong[0]]:g} at {place}", "size")
-        return np.clip(size, 4 * merging_distance(self.slope), 1e9).reshape(points.shape[:-1])
+        return np.asarray(np.clip(size, 4 * merging_distance(self.slope), 1e9)).reshape(points.shape[:-1])
 
     def squeezed(self, points: FloatArray) -> FloatArray:
         """Return coordinates in which triangles should be equilateral, with their origin on the section."""
-        return (points - self.slope.ground[0]) / [self.stretch, 1]
+        return np.asarray((points - self.slope.ground[0]) / [self.stretch, 1])
 
 
 def divide_edges(skeleton: Skeleton, spacing: Spacing) -> Skeleton:
@@ -79,7 +79,7 @@ def inner_nodes(skeleton: Skeleton, spacing: Spacing) -> FloatArray:
     side = largest * 2 ** math.ceil(math.log2(2 * extent.max() / largest))
     cells, ring = _STAR, shapely.linestrings(border)
     placed = KDTree(spacing.squeezed(skeleton.points))
-    found = []
+    found: list[FloatArray] = []
     while len(cells):
         _check_count(len(cells) / 2)
         side /= 2
