@@ -1,10 +1,13 @@
 """Run every command, in the working folder, on made-up files that call on every dependency."""
 
 import json
+import pkgutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
+
+from unsatcore.cli import commands
 
 POINTS = [(1, 0.45), (10, 0.41), (30, 0.3), (100, 0.18), (300, 0.11), (1000, 0.08)]
 SECTION = """
@@ -74,9 +77,9 @@ def write_drawing(path):
 def try_help():
     unsatcore("--version")
     unsatcore("run", status=2)
-    commands = unsatcore("--help").partition("Commands:")[2].splitlines()
-    for line in filter(None, commands):
-        unsatcore(line.split()[0], "--help")
+    unsatcore("--help")
+    for module in pkgutil.iter_modules(commands.__path__):
+        unsatcore(module.name.replace("_", "-"), "--help")
 
 
 def try_fits():
@@ -114,6 +117,7 @@ def try_studies():
         case.write('inputs."soils.loam.cohesion" = { distribution = "normal", sd = 1, min = 0 }\n')
     unsatcore("reliability", "rain.toml")
     unsatcore("threshold", "rain.toml", "--durations", "1 d", "--target", "2")
+    unsatcore("calibrate", "unsatcore-demo/hillside.toml")
 
 
 def try_maps():
