@@ -77,7 +77,7 @@ def in_metres(value: Any, *, line: bool = False) -> Any:
 
 
 def _scaled(value: Any, metres: float) -> Any:
-    if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1):
+    if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", None) != 0:
         return [_scaled(item, metres) for item in value]
     return to_number(value) * metres if _is_bare(value) else value
 

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from unsatcore.base.errors import InputError, under_key, unknown
@@ -158,7 +159,7 @@ def lengths(
     """
 
     def nested(value: ArrayLike, field: Any) -> Any:
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
             return tuple(nested(item, field) for item in cast(Iterable[Any], value))
         with under_key(field.name):
             return None if value is None and default is None else to_number(value, "m")

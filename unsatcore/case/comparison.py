@@ -112,7 +112,7 @@ class Comparison:
         when = time_axis(ax, self.times, self.start, float(self.times[-1]))
         # The line is computed only where there are readings, so it must not bridge a gap between them.
         steps = np.diff(self.times)
-        gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if steps.size else []
+        gaps = np.flatnonzero(steps > 10 * np.median(steps if steps.size else 0)) + 1
         line = np.insert(when, gaps, np.nan), np.insert(self.computed, gaps, np.nan)
         ax.plot(*line, color=BLUE, label="computed", marker="_" if self.times.size < 3 else "", markersize=14)
         size = 5 if self.times.size < 80 else 1.8
@@ -189,7 +189,7 @@ def _suction_at_sensors(case: Case, times: FloatArray) -> tuple[FloatArray, date
     timed = {"times": times} if setup and not setup.solver.is_steady else {}
     with under_key("flow"):
         if case.column and setup:
-            depths = [sensor.depth for sensor in sensors]
+            depths = [sensor.depth or 0.0 for sensor in sensors]
             column = attrs.evolve(case.column, report_depths=depths)
             suction = setup.solver.checked_solve(column, **setup.conditions | timed).at_depths(depths).suction
         else:

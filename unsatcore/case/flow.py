@@ -79,7 +79,7 @@ class FlowSetup:
     @property
     def warnings(self) -> list[str]:
         """What was mended in each weather record, and whether it covers the run."""
-        texts, end = [], max(self.times, default=0)
+        texts, end = list[str](), max(self.times, default=0)
         for _, record in self.records:
             texts += record.warnings
             if (overrun := end - record.duration) > 1e-6:

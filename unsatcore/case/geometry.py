@@ -109,5 +109,6 @@ def crack_poisson_ratio(value: object) -> float | None:
 def read_crack(table: Mapping[str, Any], computed_depth: float | None) -> Crack:
     """Build a crack. `water_depth = "full"` fills it, whatever its depth."""
     table = with_case_lengths(Crack, table)
-    depth, water = table.get("depth", computed_depth), table.get("water_depth", 0.0)
+    depth: Any = table.get("depth", computed_depth)
+    water = table.get("water_depth", 0.0)
     return Crack(depth, depth if water == "full" else water)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from unsatcore import files
 from unsatcore.base.arrays import FloatArray
@@ -49,12 +50,11 @@ class NamedFiles:
         return record
 
     def _points(self, read: Any, value: str | Mapping[str, Any], **settings: Any) -> FloatArray:
-        points: FloatArray
         points, warnings = self._read(
             _with_warnings, value, "file", {"read": read, **settings}, unit=self.length_unit
         )
         self.warnings.extend(warnings)
-        return points
+        return np.asarray(points)
 
     def _read(
         self, read: Any, value: str | Mapping[str, Any], key: str, fixed: Mapping[str, Any], **defaults: Any

@@ -64,7 +64,7 @@ def points_that_matter(result: StabilityResult, slope: Slope) -> tuple[FloatArra
         along = np.linspace(0, len(result.surface) - 1, 203)[1:-1]
         x, y = (np.interp(along, np.arange(len(result.surface)), part) for part in result.surface.T)
         return x, np.clip(y, slope.base, slope.ground_level(x))
-    x = np.linspace(*slope.ground[[0, -1], 0], 42)[1:-1]
+    x = np.linspace(slope.ground[0, 0], slope.ground[-1, 0], 42)[1:-1]
     y = slope.ground_level(x) - slope.scale * np.linspace(0.05, 1, 10)[:, None]
     return np.broadcast_to(x, y.shape), np.maximum(y, slope.base)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsatcore.base.blocks import Figure, Table
+from unsatcore.base.blocks import Block, Figure, Table
 from unsatcore.case.comparison import Comparison
 from unsatcore.files.writing.formats import csv_lines
 from unsatcore.report.page import Section
@@ -57,7 +57,7 @@ def _draw(comparison: Comparison, held_out_after: float | None, sheet: "figure.F
 
 def observation_section(comparisons: Sequence[Comparison]) -> Section:
     """Tabulate and draw the sensors of a run."""
-    blocks = [score_table(comparisons), SCORES_EXPLAINED, *sensor_figures(comparisons)]
+    blocks: list[Block] = [score_table(comparisons), SCORES_EXPLAINED, *sensor_figures(comparisons)]
     return Section("Observations", blocks if comparisons else [])
 
 

@@ -96,7 +96,7 @@ def _draw_section(result: Result, figure: "Figure") -> None:
     assert result.case.slope is not None
     ax = result.plot(figure.subplots())
     shown = [one.at(result.governing.lowest_time) for one in result.stability if result.governing]
-    shown.append(result.lower_found and result.lower_found.result)
+    shown += [result.lower_found.result] if result.lower_found else []
     frame_surfaces(ax, result.case.slope, [found.surface for found in shown if found])
     if ax.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3)

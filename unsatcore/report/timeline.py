@@ -22,7 +22,6 @@ from unsatcore.stability.result import StabilityResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MOST_FRAMES = 100
 _COLUMNS, _ROWS = 90, 56
@@ -46,7 +45,7 @@ def timeline(result: Result, draw_history: Callable[[Any], list["Axes"]], stills
     width, height = section_size(slope)
     height, history = height - 0.9, _HISTORY_INCHES if result.stability else _HISTORY_INCHES / 2
 
-    def draw(figure: "Figure") -> list["Axes"]:
+    def draw(figure: Any) -> list["Axes"]:
         above, below = figure.subfigures(2, 1, height_ratios=(height, history), facecolor="none")
         section, histories = above.subplots(), draw_history(below)
         content.update(_draw_without_water(section, slope, frames))

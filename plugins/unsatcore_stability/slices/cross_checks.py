@@ -58,7 +58,8 @@ def _is_uniform(slope: uc.Slope, water: uc.PoreWater) -> bool:
 def _has_wetting_front(slope: uc.Slope, water: uc.PoreWater) -> bool:
     """Tell whether wetter soil lies anywhere over soil that suction makes stronger."""
     x = np.union1d(
-        np.linspace(*slope.ground[[0, -1], 0], 26)[1:-1], (slope.ground[1:, 0] + slope.ground[:-1, 0]) / 2
+        np.linspace(slope.ground[0, 0], slope.ground[-1, 0], 26)[1:-1],
+        (slope.ground[1:, 0] + slope.ground[:-1, 0]) / 2,
     )
     y = np.maximum(slope.ground_level(x) - slope.scale * np.linspace(0.01, 1, 40)[:, None] ** 2, slope.base)
     x = np.broadcast_to(x, y.shape)

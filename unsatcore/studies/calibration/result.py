@@ -106,7 +106,8 @@ class SensorFit:
     @property
     def faults(self) -> Iterator[str]:
         """Each way in which this is a poor fit."""
-        name, unit, efficiency = self.whole.name, self.whole.unit, self.fitted and self.fitted.efficiency
+        name, unit = self.whole.name, self.whole.unit
+        efficiency = self.fitted.efficiency if self.fitted else None
         if efficiency is not None and efficiency < _LEAST_EFFICIENCY:
             share = f"only {efficiency:.0%}" if efficiency > 0 else "none"
             yield f"The fit to {name} is poor: it explains {share} of the variance of the readings it was fitted to."

@@ -64,7 +64,7 @@ class Trials:
         keys = [tuple(np.round(position, 9).tolist()) for position in positions]
         new = [key for key in dict.fromkeys(keys) if key not in self.solved and key not in self.failed]
         points = ((index, changes_at(self.unknowns, np.array(key))) for index, key in enumerate(new))
-        records = {}
+        records: dict[int, Record] = {}
         for batch in self.workers.run(self.job, points, len(new)):
             records |= dict(batch)
             done = self.count + len(records)
