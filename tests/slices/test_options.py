@@ -145,3 +145,13 @@ def test_spencers_warning_gives_the_lower_figure_once_for_a_series():
     series = uc.run(case).stability[0]
     [text] = [text for text in series.warnings if "as low as" in text]
     assert f"as low as {series.lowest.details['lowest_rejected']:.3f}" in text
+
+
+@pytest.mark.parametrize("method", ["spencer", "morgenstern_price"])
+@pytest.mark.parametrize("slices", [7, 50, 51])
+@pytest.mark.parametrize("entry", [10, 10.01, 9.7])
+def test_a_symmetric_wedge_balances_its_moments_at_any_angle(method, slices, entry):
+    slope, weight, length = uc.Slope.simple(5, 45, soil(20, 10, 30)), 50 * (entry - 5), math.hypot(entry, 5)
+    expected = (10 * length + weight * entry / length * math.tan(math.radians(30))) / (weight * 5 / length)
+    found = factor(method, slope, surface=uc.Polyline([[0, 0], [entry, 5]]), slices=slices)
+    assert found == pytest.approx(expected, rel=1e-6)

@@ -14,6 +14,7 @@ _MOST_ITERATIONS = 14
 # The last step is taken too, and leaves an error of about its square.
 _LAST_STEP, _LAST_STEP_ALONE = 5e-4, 1e-5
 _MOST_REVERSALS = 3
+_NO_MOMENT = 1e-10
 _LONGEST_TURN = 0.3
 _STEEPEST = 1.53
 _OTHER_STARTS = np.radians([0, 15, 30, 45, 60, 75, -15])
@@ -94,16 +95,15 @@ def _step(
     terms: uc.FloatArray, moment: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray
 ) -> tuple[uc.FloatArray, np.ndarray]:
     """Return Newton's step in 1/F and arctan λ, and whether every m is positive."""
-    residuals = _with_parallel_forces if len(terms) == 8 else _with_shaped_forces
+    is_parallel = len(terms) == 8
+    residuals = _with_parallel_forces if is_parallel else _with_shaped_forces
+    width = terms[7, 0] if is_parallel else terms[7].sum(axis=0)
     (force, force_k, force_scale), (turning, turning_k, turning_scale), m = residuals(terms, mobilised, scale)
-    turning = turning - moment
-    turn = (force * turning_k - turning * force_k) / (force_k * turning_scale - force_scale * turning_k)
-    # On a plane without cohesion the slices need no help from each other, and any λ will do.
-    if (balanced := np.flatnonzero(np.abs(force) < 1e-9 * mobilised * force_k)).size:
-        strength, load, *_, run = terms[:8, :, balanced]
-        help_needed = np.abs(mobilised[balanced] * strength - load).max(axis=0)
-        help_needed += np.abs(moment[balanced]) / run.sum(axis=0)
-        turn[balanced[help_needed < 1e-9 * load.sum(axis=0)]] = 0
+    # The moment that is left once 1/F has balanced the forces.
+    left_over = turning - moment - turning_k * force / force_k
+    turn = left_over / (force_scale * turning_k / force_k - turning_scale)
+    # On a plane without cohesion, or under a symmetric wedge, any λ will do, and that quotient is mere rounding.
+    turn[np.abs(left_over) < _NO_MOMENT * mobilised * force_k * width] = 0
     step = np.array([-(force + force_scale * turn) / force_k, turn / (1 + scale * scale)])
     return step, m.min(axis=0) > 0
 
