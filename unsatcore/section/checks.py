@@ -70,7 +70,7 @@ def ground_extent(slope: Slope) -> str:
 
 def _in_ground(slope: Slope, support: Support) -> np.ndarray:
     """Tell which of a hundred points from a support's head to its end lie in the section, or all but do."""
-    x, y = np.linspace(*support.line, 101)[1:].T
+    x, y = np.linspace(support.line[0], support.line[1], 101)[1:].T
     within = (x >= slope.ground[0, 0]) & (x <= slope.ground[-1, 0])
     return np.asarray(within & (y <= line_level(slope.ground, x) + 1e-3 * slope.scale))
 

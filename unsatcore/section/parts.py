@@ -118,7 +118,7 @@ class Load:
     """
 
     x: tuple[float, float] = lengths(_two_positions)
-    pressure: tuple[float, float] = attrs.field(converter=_two_pressures)
+    pressure: tuple[float, float] = attrs.field(converter=_two_pressures)  # type: ignore[misc]
 
     def pressure_at(self, x: ArrayLike) -> FloatArray:
         """Return the pressure in kPa, which is zero outside the load.

@@ -142,7 +142,7 @@ def _name_layer(
 ) -> None:
     """Write a layer's name near the faces, which every view of the section shows, and a zone's in its middle."""
     present = x[np.convolve(top > bottom, [1, 1, 1], "same") > 0] if is_zone else x
-    inner = np.linspace(*present[[0, -1]], 41)[4:-4]
+    inner = np.linspace(present[0], present[-1], 41)[4:-4]
     behind_crest = slope.crest[0] + 0.6 * slope.scale * np.sign(slope.ground[-1, 1] - slope.ground[0, 1])
     inner = inner[np.argsort(np.abs(inner - (inner.mean() if is_zone else behind_crest)))]
     upper, lower = np.interp(inner, x, top), np.interp(inner, x, bottom)

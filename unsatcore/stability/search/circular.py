@@ -138,7 +138,8 @@ class CircleSearch:
         """Return some of the best admissible circles near one."""
         circles, factors = Descent(self._circles, solver, resumes=False).scatter(circle)
         return [
-            self.found(circles[index], factors[index]) for index in _ranked(circles, factors, 40, apart=1e-9)
+            self.found(circles[index], float(factors[index]))
+            for index in _ranked(circles, factors, 40, apart=1e-9)
         ]
 
 

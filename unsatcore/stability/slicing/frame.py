@@ -200,7 +200,7 @@ class Frame:
             return base
         x = crossings(self.rock, base)
         line = np.insert(self.rock, np.searchsorted(self.rock[:, 0], x), np.column_stack([x, 0 * x]), axis=0)
-        return np.maximum(line, (-np.inf, 0))
+        return np.asarray(np.maximum(line, (-np.inf, 0)))
 
     @cached_property
     def soils(self) -> FloatArray:
