@@ -150,9 +150,9 @@ class WeighedWater:
     def _verticals(self) -> FloatArray:
         """Each corner has a vertical just on either side, so that a step in any line stays sharp."""
         slope = self.solved_for
-        hair, corners = 1e-8 * slope.scale, slope.corners
-        wide = np.diff(corners) > 4 * hair
-        left, right = corners[:-1][wide] + hair, corners[1:][wide] - hair
+        inset, corners = 1e-8 * slope.scale, slope.corners
+        wide = np.diff(corners) > 4 * inset
+        left, right = corners[:-1][wide] + inset, corners[1:][wide] - inset
         lines = [*slope.strata.lines, *([] if slope.water_table is None else [slope.water_table])]
         rise = np.max([np.abs(line_level(line, right) - line_level(line, left)) for line in lines], axis=0)
         counts = np.maximum(
