@@ -1,5 +1,7 @@
 """Faults of made-up records are mended by the stated rules, with no rain lost or invented."""
 
+from datetime import date, datetime
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -153,3 +155,35 @@ def test_a_total_that_restarts_each_day_is_not_taken_silently_for_depths(read):
     day = np.cumsum([0, 0.2, 3, 2, *[0] * 20]).round(1)
     assert "like a running total" in read(range(1, 73), np.tile(day, 3))[2]
     assert sum(read(range(1, 73), np.tile(day, 3), rain_kind="total")[1]) == pytest.approx(15.6)
+
+
+def test_a_window_keeps_the_rates_of_the_intervals_that_it_cuts(read):
+    edges, depths, _ = read([1, 2, 3, 4, 5], [1, 2, 4, 8, 16], start="1.5 h", until="4 h")
+    assert (edges, depths) == ([0, 0.5, 1.5, 2.5], [1, 4, 8])
+
+
+DAYS = "date,rain (mm),PET (mm)\n" + "".join(f"2024-05-0{day},{10 * day},{day}\n" for day in range(1, 6))
+
+
+@pytest.mark.parametrize("start", [date(2024, 5, 3), datetime(2024, 5, 3), "2024-05-03", "2024-05-03 00:00"])
+def test_a_window_by_dates_starts_the_clock_and_notes_the_rain_before(saved, start):
+    weather = uc.read_weather(saved(DAYS), stamp="start", start=start, until=date(2024, 5, 5))
+    assert weather.start == datetime(2024, 5, 3)
+    assert_allclose([weather.rain * 864e5, weather.evaporation * 864e5], [[30, 40], [3, 4]])
+    assert "without the 30.0 mm of rain in the 48 h before" in " ".join(weather.notes)
+
+
+@pytest.mark.parametrize(
+    ("window", "message"),
+    [
+        ({"start": "2023-05-03"}, "outside the record, which runs from 2024-05-01 00:00 to 2024-05-06 00:00"),
+        ({"until": "2024-06-01"}, "until: lies outside"),
+        ({"start": "2024-05-04", "until": "2024-05-02"}, "leaves nothing"),
+        ({"start": "2 d"}, "must be a date"),
+        ({"start": "03/05/2024"}, "must be a date such as"),
+        ({"start": "2024-05-03T00:00+02:00"}, "no time zone"),
+    ],
+)
+def test_a_window_that_does_not_fit_is_refused(saved, window, message):
+    with pytest.raises(uc.InputError, match=message):
+        uc.read_weather(saved(DAYS), stamp="start", **window)

@@ -5,15 +5,18 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 import attrs
 
-from unsatcore.base.errors import InputError
+from unsatcore.base.errors import InputError, under_key
 from unsatcore.base.parameters import build, fields_of, option, parameter, spec_of
+from unsatcore.base.units import to_number
 from unsatcore.flow.weather import LIMITING_SUCTION
 
 T = TypeVar("T")
+Moment = datetime | float | None
 
 AUTO = "auto"
 """The default of a choice: the file decides, or reading stops."""
@@ -101,6 +104,22 @@ def _as_conditions(value: object, field: Any) -> tuple[tuple[str, tuple[str, ...
             raise InputError(f"must give a column and its value, as in site=A, got {value!r}", field.name)
         conditions[column.strip()] = conditions.get(column.strip(), ()) + _as_texts(wanted, field)
     return tuple(conditions.items())
+
+
+def _as_moment(value: Any, field: Any) -> Moment:
+    """Read a date, with or without a time of day, or an elapsed time in s."""
+    if isinstance(value, date) or (isinstance(value, str) and re.match(r"\d+[-/]\d+[-/]\d", value)):
+        try:
+            moment = datetime.fromisoformat(str(value))
+        except ValueError:
+            raise InputError(
+                f"must be a date such as 2021-03-01T12:00:00, got {value!r}", field.name
+            ) from None
+        if moment.tzinfo:
+            raise InputError("is on the record's own clock, so give it with no time zone", field.name)
+        return moment
+    with under_key(field.name):
+        return None if value is None else to_number(value, "s")
 
 
 def _converted(convert: Any, description: str) -> Any:
@@ -236,6 +255,8 @@ class WeatherOptions(TimeOptions):
         description="the time that one reading covers, if the stamps do not show it",
     )
     stamp: str = _choice("end", "start", description="whether a stamp ends its interval, or starts it")
+    start: Moment = _converted(_as_moment, "the date or time from which the record is used")  # noqa: RUF009
+    until: Moment = _converted(_as_moment, "the date or time up to which it is used")  # noqa: RUF009
     period_column: str | None = _text('the column of the time that each reading of rain covers, or "none"')
     gaps: str = option(
         "dry", "spread", "refuse", description="a gap is dry, is covered by the next reading, or is an error"

@@ -23,6 +23,7 @@ from unsatcore.files.weather.gauge_columns import has_rain, read_columns
 from unsatcore.files.weather.periods import period_columns, read_periods
 from unsatcore.files.weather.stamps import Stamps
 from unsatcore.files.weather.timeline import Timeline, build_timeline
+from unsatcore.files.weather.window import cut_to_window
 from unsatcore.flow.weather import Weather
 
 _EVENTS = headers.vocabulary("event events")
@@ -54,6 +55,9 @@ def read_weather(path: FilePath, **options: Any) -> Weather:
         Which end of its interval a stamp marks. Totals of calendar days need ``"start"``.
     interval : float or str
         The time in s that one reading covers, if the stamps do not show it.
+    start, until : date, float or str
+        The part of the record to use, as dates, or as times in s on the clock of a record with none. Time 0 is
+        then `start`.
     period_column : str or int
         The column of the time that each reading of rain covers.
     rain_column, evaporation_column : str or int
@@ -98,6 +102,7 @@ def read_weather(path: FilePath, **options: Any) -> Weather:
         is_timed = periods or chosen.interval or chosen.stamp == "start"
         if by_event and not is_timed and edges.size > 2 and not rates[:, 0].any():
             edges, rates = edges[1:], rates[:, 1:]
+        edges, rates = cut_to_window(table, edges, rates, stamps.dated, chosen)
         if not rates[0].any():
             table.warnings.append(f"{table.label(gauges[0].column)} holds no rain at all")
         _summarise(table, stamps, timelines[0], edges, rates[0], chosen)
@@ -175,7 +180,7 @@ def _summarise(
     table.notes += [
         f"{counted(timeline.rows.size, 'row')} used; {len(table.lines) - timeline.rows.size} skipped",
         f"{rain @ np.diff(edges) * 1e3:.6g} mm of rain in {time_label(edges[-1] - edges[0])}; "
-        f"each stamp {verb} its interval, so time 0 is {start}",
+        f"each stamp {verb} its interval, {'so' if options.start is None else 'and'} time 0 is {start}",
     ]
     if options.stamp != AUTO:
         return
