@@ -146,3 +146,29 @@ def test_layers(drawn, monkeypatch):
     monkeypatch.setitem(sys.modules, "ezdxf.filemanagement", None)
     with pytest.raises(uc.InputError, match=r"unsatcore\[cad\]"):
         read_line(path)
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern", "message"),
+    [
+        ("Pt,Northing,Easting,Elevation", "{i},5{x},7{x},{y}", "as a plan does"),
+        ("Station,Northing,Easting,Elevation", "{i},5{x},7{x},{y}", "as a plan does"),
+        ("Lat,Lon,Level,Accuracy", "4{i},1{i},{y},0.{x:.0f}", "as a plan does"),
+        ("Peg,Level", "10{i},{y}", "seems to number the points"),
+    ],
+)
+def test_the_numbers_of_points_are_not_taken_for_distances(saved, header, pattern, message):
+    with pytest.raises(uc.InputError, match=message):
+        read_line(saved(f"{header}\n{rows(pattern)}"))
+
+
+@pytest.mark.parametrize(
+    ("units", "bare", "message"),
+    [(6, "ft", "spans 984 ft"), (1, "ft", "spans 25 ft"), (1, "m", "spans 7.62 m")],
+)
+def test_a_drawing_that_may_have_kept_the_unit_of_its_template_is_doubted(drawn, units, bare, message):
+    warnings = []
+    read_line(drawn(loose, units=units), unit=bare, on_warning=warnings.append)
+    assert message in warnings[0]
+    read_line(drawn(loose, units=units), unit=bare, drawing_unit="ft", on_warning=pytest.fail)
+    read_line(drawn(loose, units=21), unit=bare, on_warning=pytest.fail)

@@ -55,14 +55,25 @@ def read_drawing(
     points = _joined(_in_plane(pieces, name), name)
     with under_key("drawing_unit"):
         metres = unit_factor(given_unit, "m") if given_unit else _metres_in(drawing.units) or bare_metres
-    span, warnings = np.ptp(points, axis=0).max() * metres, []
-    # Many drawings keep the millimetres or inches of their template, and are drawn in metres or feet.
-    if not given_unit and metres < 0.1 and metres != bare_metres and span < 200 * max(metres, 0.01):
-        warnings.append(
-            f"in the drawing's own unit of {metres:g} m, the layer {name!r} spans only {span:.3g} m. "
-            f"If it is drawn in another, give {option_name('drawing_unit')}"
-        )
+    doubt = (
+        None if given_unit else _doubt_about_unit(np.ptp(points, axis=0).max() * metres, metres, bare_metres)
+    )
+    advice = f"If it is drawn in another, give {option_name('drawing_unit')}"
+    warnings = (
+        [f"in the drawing's own unit of {metres:g} m, the layer {name!r} {doubt}. {advice}"] if doubt else []
+    )
     return points * metres, warnings
+
+
+def _doubt_about_unit(span: float, metres: float, bare_metres: float) -> str | None:
+    """Many drawings keep the millimetres, inches or metres of their template, and are drawn in metres or feet."""
+    if np.isclose(metres, bare_metres):
+        return None
+    if metres < 0.1 and span < 200 * max(metres, 0.01):
+        return f"spans only {span:.3g} m"
+    if np.isclose(bare_metres, unit_factor("ft", "m")):
+        return f"spans {span / bare_metres:.0f} ft, and other lengths are given in feet"
+    return f"spans {span:.4g} m" if np.isclose(metres, unit_factor("in", "m")) else None
 
 
 def _metres_in(code: int) -> float | None:

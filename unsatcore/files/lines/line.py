@@ -25,7 +25,8 @@ _ALONG = (
     vocabulary("station sta"),
 )
 _UP = (vocabulary("elevation elev el level rl z altitude height hohe cota cote vertical"), vocabulary("y"))
-_NEITHER = DERIVED | vocabulary("depth easting northing east north latitude longitude lat lon point id no")
+_IN_PLAN = vocabulary("easting northing east north latitude longitude lat lon")
+_NEITHER = DERIVED | _IN_PLAN | vocabulary("depth point pt pnt shot id no code")
 
 
 def read_line(
@@ -120,6 +121,10 @@ def _with_plain_stations(table: Table) -> Table:
 def _choose_columns(table: Table, options: LineOptions) -> tuple[int, int]:
     along, up = _candidates(table, options)
     spare = [c for c in table.numeric if c not in along + up and not table.headers[c].words & _NEITHER]
+    # Beside a plan's coordinates, a column of no known name is no distance, nor are stations 1, 2, 3.
+    in_plan = any(header.words & _IN_PLAN for header in table.headers)
+    if in_plan and not options.x_column and all(_counts_rows(table, column) for column in along):
+        raise _plan_error()
     if not along and not up and len(spare) == len(table.numeric) == 2:
         along, up = spare[:1], spare[1:]
     for found, what, key in ((along, "x", "x_column"), (up, "the elevation", "y_column")):
@@ -130,11 +135,27 @@ def _choose_columns(table: Table, options: LineOptions) -> tuple[int, int]:
         raise InputError("one column cannot hold both x and y", "y_column")
     across = [c for c in spare if table.headers[c].words == {"y"} and len(set(table.columns[c])) > 1]
     if across and table.headers[x].words == {"x"} and not (options.x_column or options.y_column):
+        raise _plan_error()
+    if not along and _counts_rows(table, x):
         raise InputError(
-            "holds x, y and a level, as a plan does. Add a column of distance along the section, or choose "
-            f"with {option_name('x_column')} and y_column"
+            f"{table.label(x)} seems to number the points. If it is their distance, name it with "
+            f"{option_name('x_column')}"
         )
     return x, y
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """Whether a column goes up in ones, and has no unit or name of a distance to say that it is more than a count."""
+    header, values = table.headers[column], table.numbers(column).values
+    is_distance = header.unit(LENGTH) or header.words & (_ALONG[0] | _ALONG[1])
+    return bool(not is_distance and values.size > 2 and (np.diff(values) == 1).all())
+
+
+def _plan_error() -> InputError:
+    return InputError(
+        "holds x, y and a level, as a plan does. Add a column of distance along the section, or choose "
+        f"with {option_name('x_column')} and y_column"
+    )
 
 
 def _read_points(table: Table, options: LineOptions, metres: float) -> FloatArray:
