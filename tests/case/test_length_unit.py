@@ -151,3 +151,37 @@ def test_a_missing_line_file_is_named_with_its_key(tmp_path):
     table["slope"]["ground"] = "survey.csv"
     with pytest.raises(uc.InputError, match=r"slope\.ground: .*survey\.csv"):
         uc.read_case(write_case(tmp_path, table))
+
+
+def in_us_units(soil=(), **slope):
+    slope = {"height": 20, "angle": 40, "soil": "clay"} | slope
+    return {"format": 1, "length_unit": "ft", "soils": {"clay": CLAY | dict(soil)}, "slope": slope}
+
+
+NAIL = {"model": "nail", "head": [12, 10], "length": 20, "angle": 15, "capacity": "36 kips", "spacing": 5}
+
+
+@pytest.mark.parametrize(
+    ("table", "named"),
+    [
+        (in_us_units({"cohesion": 300}), "soils.clay.cohesion in kPa"),
+        (in_us_units({"strength": {"model": "undrained", "su": 800}}), "soils.clay.strength.su in kPa"),
+        (in_us_units(loads=[{"x": [30, 40], "pressure": [250, 250]}]), "slope.loads.0.pressure in kPa"),
+        (in_us_units(line_loads=[{"x": 30, "force": 1200}]), "slope.line_loads.0.force in kN/m"),
+        (in_us_units(supports=[NAIL | {"bond": 1200}]), "slope.supports.0.bond in kN/m"),
+    ],
+)
+def test_a_bare_force_among_us_units_is_doubted(table, named):
+    assert f"read in SI: {named}. " in " ".join(uc.read_case(table).warnings)
+
+
+def test_zeros_stated_units_and_cases_all_in_si_are_not_doubted():
+    loads = [{"x": [30, 40], "pressure": "12 kPa"}]
+    assert not uc.read_case(in_us_units({"cohesion": 0}, loads=loads, supports=[NAIL])).warnings
+    assert not uc.read_case(in_us_units({"cohesion": 14, "unit_weight": 19})).warnings
+
+
+def test_a_line_that_is_short_by_the_survey_foot_is_not_doubted():
+    ground = (np.array(GROUND) * 1200 / 3937 / FOOT).tolist()
+    slope = {"ground": ground, "base": 0, "layers": [{"soil": "clay"}], "water_table": [[0, 10], [140, 18]]}
+    assert not uc.read_case(in_us_units() | {"slope": slope}).warnings

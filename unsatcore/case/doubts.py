@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from unsatcore.base.lengths import length_text
+from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.column import Column
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     from unsatcore.case.case import Case
 
 _CUSTOMARY = re.compile(
-    r"\s*[-+.\d][\d.eE+-]*\s*(?:[pkt]sf|pcf|kcf|psi|lbf?s?|kips?|pounds?)\b", re.IGNORECASE
+    r"\s*[-+.\d][\d.eE+-]*\s*(?:[pkt]sf|pcf|kcf|psi|lbf?s?|kips?|klf|plf|ksi|pounds?)\b", re.IGNORECASE
 )
 _WITH_UNIT = re.compile(r"\s*[-+]?[.\d]+(?:[eE][-+]?\d+)?\s*[^\W\d]+\s*$")
+_FORCES = ("kPa", "kN", "kN/m", "kPa/m")
 
 
 def doubts_about(case: "Case") -> Iterator[str]:
@@ -33,6 +35,7 @@ def doubts_about(case: "Case") -> Iterator[str]:
     yield from flow.warnings if flow else weight_warnings(slope) if slope else []
     yield from case.file_warnings
     yield from _feet_not_stated(case)
+    yield from _bare_among_us_units(case)
     if case.column and flow:
         yield from _water_table_not_kept(case.column, flow)
     if not slope or not flow:
@@ -83,6 +86,39 @@ def _feet_not_stated(case: "Case") -> Iterator[str]:
         yield (
             f'A soil is given in US units ("{customary}"), but lengths with no unit are read as metres. If they '
             'are feet, put length_unit = "ft" at the top of the case. If they are metres, put length_unit = "m".'
+        )
+
+
+def _forces(case: "Case") -> Iterator[tuple[str, object, str]]:
+    """Yield the path, the value as it is written and the SI unit of each strength, load and capacity."""
+    table = case.source.table
+    parts: list[tuple[str, Any, Any]] = []
+    for name, entry in case.soils.items():
+        soil = table["soils"][name]
+        parts += [(f"soils.{name}", soil, entry.soil)]
+        parts += [(f"soils.{name}.strength", soil.get("strength"), entry.soil.strength)]
+    for key in ("line_loads", "supports"):
+        for index, given in enumerate(table.get("slope", {}).get(key, ())):
+            parts.append((f"slope.{key}.{index}", given, getattr(case.slope, key)[index]))
+    for path, given, built in parts:
+        for key, field in fields_of(type(built)).items() if isinstance(given, Mapping) else ():
+            if key in given and (spec := spec_of(field)) and spec.unit in _FORCES:
+                yield f"{path}.{key}", given[key], spec.unit
+    for index, load in enumerate(table.get("slope", {}).get("loads", ())):
+        yield from ((f"slope.loads.{index}.pressure", value, "kPa") for value in _leaves(load["pressure"]))
+
+
+def _bare_among_us_units(case: "Case") -> Iterator[str]:
+    values = _leaves([case.source.table.get(key) for key in ("soils", "slope")])
+    customary = next((text for text in values if isinstance(text, str) and _CUSTOMARY.match(text)), None)
+    if customary is None:
+        return
+    bare = {path: unit for path, value, unit in _forces(case) if isinstance(value, int | float) and value}
+    if bare:
+        listed = ", ".join(f"{path} in {unit}" for path, unit in list(bare.items())[:6])
+        yield (
+            f'The case has US units ("{customary}"), but a number with no unit is read in SI: {listed}'
+            f'{", and others" * (len(bare) > 6)}. Write the unit of each, as in "250 psf" or "12 kPa".'
         )
 
 

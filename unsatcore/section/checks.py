@@ -50,7 +50,11 @@ def check_section(slope: Slope) -> None:
     for index, support in enumerate(slope.supports):
         if not _in_ground(slope, support).any():
             head, end = map(shown_point, support.line.round(6))
-            raise InputError(f"runs from {head} to {end}, and is nowhere in the ground", f"supports.{index}")
+            raise InputError(
+                f"runs from {head} to {end}, and is nowhere in the ground. An angle is 0° toward greater x, 90° "
+                "straight down and 180° toward smaller x",
+                f"supports.{index}",
+            )
     if slope.crack is not None and not isinstance(slope.crack, Crack):
         raise InputError(f"must be a uc.Crack, got {slope.crack!r}", "crack")
     if slope.crack and slope.crack.depth >= ground[:, 1].max() - slope.base:
@@ -124,7 +128,7 @@ def section_warnings(slope: Slope) -> list[str]:
     warnings = [
         f"{name} runs only {_stretch(line[0, 0], line[-1, 0])}, and is taken as level beyond."
         for name, line in (lines | {"The water table": slope.water_table}).items()
-        if line is not None and (line[0, 0] > left or line[-1, 0] < right)
+        if line is not None and max(line[0, 0] - left, right - line[-1, 0]) > _OVERLAP
     ]
     names = [f"Layer {index + 1}" for index in range(len(slope.layers))]
     names += [f"Zone {index + 1}" for index in range(len(slope.zones))]
