@@ -192,12 +192,14 @@ def _shade_suction(ax: Axes, slope: Slope, water: PoreWater) -> bool:
     suction = np.asarray(water.suction(x, y))
     if not suction.any():
         return False
-    shading = ax.contourf(x, y, suction, gid=WATER, **suction_colours(suction))
+    shading = ax.contourf(x, y, suction, **suction_colours(suction))
+    shading.set_gid(WATER)
     suction_bar(shading, cax=ax.inset_axes((1.02, 0, 0.02, 1)))
     most = min(-suction.min(), slope.unit_weight_of_water * slope.scale)
     pressures = [level for level in ticker.MaxNLocator(3).tick_values(0, most) if 0 < level < -suction.min()]
     if pressures and most > 1:
-        lines = ax.contour(x, y, -suction, pressures, colors="white", linewidths=0.5, gid=WATER)
+        lines = ax.contour(x, y, -suction, pressures, colors="white", linewidths=0.5)
+        lines.set_gid(WATER)
         for label in ax.clabel(
             lines, fmt="%g kPa", fontsize=6.5, inline=False, manual=_under_the_crest(slope, lines)
         ):
