@@ -256,4 +256,9 @@ class Problem:
                     key,
                 )
         depth = depths[int(run[slot.WORST_NODE])]
-        return uc.ConvergenceError(f"Richards' equation did not converge {when}, at a depth of {depth:.4g} m")
+        failed = f"Richards' equation did not converge {when}, at a depth of {depth:.4g} m"
+        if -nodes[slot.HEAD].min() * self.column.unit_weight_of_water > 10 * uc.OVEN_DRY:
+            failed += (
+                ". The soil has drained to far beyond oven-dry, so its HCF falls too slowly with suction"
+            )
+        return uc.ConvergenceError(failed)
