@@ -54,6 +54,7 @@ parts:
       - file: reference/fitting
       - file: reference/strength
       - file: reference/flow
+      - file: reference/seepage
       - file: reference/slices
       - file: reference/bounds
       - file: reference/supports

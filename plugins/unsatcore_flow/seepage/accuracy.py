@@ -1,6 +1,8 @@
 """Estimate the error of a solution from a coarser one, and refine the mesh where that error arises."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
@@ -22,6 +24,8 @@ Window: TypeAlias = tuple[float, float, float]
 _TRANSIENT_FINENESS, _STEADY_FINENESS = 0.8, 0.4
 # Each refinement shrinks all sizes and steps by the first factor, and sizes where the error arises by the second.
 _EVERYWHERE, _WHERE_MARKED = 0.62, 0.45
+# Or it thins the rows that hold a shallow slide by the first of these, and shrinks all else by the second.
+_IN_ROWS, _BESIDE_ROWS = 0.4, 0.75
 # A mesh may take this many iterations with `max_nodes` nodes, or more with fewer.
 _ITERATIONS_AT_MOST_NODES = 2500
 _MOST_STORED, _MOST_NODE_PERIODS = 4e8, 1e9
@@ -47,17 +51,18 @@ def spread(count: int, most: int) -> np.ndarray:
 
 @attrs.frozen(eq=False)
 class Pair:
-    """A solution, and the coarser one from which its error is estimated."""
+    """A solution, and the one, `ratio` times coarser, from which its error is estimated."""
 
     coarse: Solution
     fine: Solution
     tolerance: float
     max_nodes: int
+    ratio: float = 2.0
     _refined: dict[Window | None, "Pair | None"] = attrs.field(factory=dict, init=False)
 
     def error_share(self, order: float) -> float:
         """Return the error of the fine solution as a share of its change, if errors fall at this order."""
-        return float(1 / ((self.coarse.grid.fineness / self.fine.grid.fineness) ** order - 1))
+        return float(1 / (self.ratio**order - 1))
 
     def when(self, index: int) -> str:
         return "" if self.fine.problem.times is None else f" at {time_text(self.fine.times[index])}"
@@ -143,31 +148,47 @@ class Pair:
             self._refined[window] = self._refine(window)
         return self._refined[window]
 
-    def _refine(self, window: Window | None) -> "Pair | None":
-        fine, problem = self.fine, self.fine.problem
-        work = fine.history.iterations / _EVERYWHERE / _ITERATIONS_AT_MOST_NODES
-        most_nodes = min(self.max_nodes / max(work, 1), _MOST_STORED / fine.times.size)
-        if fine.nodes / _EVERYWHERE**2 > most_nodes:
-            return None
-        points, changes = fine.grid.network.points, self._suction_changes[1].max(axis=0)
+    def _marked(self, window: Window | None) -> FloatArray:
+        """Return seeds at the cells that hold most of the change, above all within the window."""
+        grid, changes = self.fine.grid, self._suction_changes[1].max(axis=0)
         if window:
-            x, y = points.T
-            inside = (x >= window[0]) & (x <= window[1]) & (problem.slope.ground_level(x) - y <= window[2])
-            changes = np.where(inside, changes, 0.01 * changes)
+            x, y = grid.network.points.T
+            depth = self.fine.problem.slope.ground_level(x) - y
+            changes = np.where(
+                (x >= window[0]) & (x <= window[1]) & (depth <= window[2]), changes, 0.01 * changes
+            )
         order = np.argsort(-changes, kind="stable")
         marked = order[
             : min(int(np.searchsorted(np.cumsum(changes[order]), 0.6 * changes.sum())), order.size // 5)
         ]
-        seeds = np.column_stack([points[marked], _WHERE_MARKED * fine.grid.sizes[marked]])
-        seeds = np.vstack([seeds, fine.grid.extra_seeds * [1, 1, _EVERYWHERE]])
-        for extra in (seeds, None):
-            grid = grid_for(problem, _EVERYWHERE * fine.grid.fineness, extra)
+        return np.column_stack([grid.network.points[marked], _WHERE_MARKED * grid.sizes[marked]])
+
+    def _finer_grids(self, window: Window | None) -> Iterator[tuple[Grid, float]]:
+        """Yield grids to try next, the best first, each with how many times finer it is where that matters."""
+        problem, grid = self.fine.problem, self.fine.grid
+        if window and problem.times is not None and window[2] <= section_scale(problem.slope) / 2:
+            # A shallow slide follows the wetting front, so it needs thinner rows more than smaller triangles.
+            thinned = (max(window[2], grid.thinned[0]), grid.thinned[1] * _IN_ROWS / _BESIDE_ROWS)
+            seeds = grid.extra_seeds * [1, 1, _BESIDE_ROWS]
+            yield grid_for(problem, _BESIDE_ROWS * grid.fineness, seeds, thinned), 2.0
+        else:
+            seeds = np.vstack([self._marked(window), grid.extra_seeds * [1, 1, _EVERYWHERE]])
+            yield grid_for(problem, _EVERYWHERE * grid.fineness, seeds, grid.thinned), 1 / _EVERYWHERE
+        yield grid_for(problem, _EVERYWHERE * grid.fineness, None, grid.thinned), 1 / _EVERYWHERE
+
+    def _refine(self, window: Window | None) -> "Pair | None":
+        fine = self.fine
+        work = fine.history.iterations / _EVERYWHERE / _ITERATIONS_AT_MOST_NODES
+        most_nodes = min(self.max_nodes / max(work, 1), _MOST_STORED / fine.times.size)
+        if 2 * fine.nodes > most_nodes:
+            return None
+        for grid, ratio in self._finer_grids(window):
             if len(grid.mesh.points) <= most_nodes:
-                try:
-                    return Pair(fine, solve_on(problem, grid, fine), self.tolerance, self.max_nodes)
-                except uc.ConvergenceError:
-                    # The present solution did converge, and it is reported with its error.
-                    return None
+                # If this fails, the present solution is still good, and it is reported with its error.
+                with suppress(uc.ConvergenceError):
+                    return Pair(
+                        fine, solve_on(fine.problem, grid, fine), self.tolerance, self.max_nodes, ratio
+                    )
         return None
 
 

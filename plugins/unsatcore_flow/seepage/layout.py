@@ -23,7 +23,7 @@ _AT_CORNERS, _AT_TIPS, _AT_CONTACTS, _AT_PROBES, _LARGEST = 0.45, 0.15, 1.0, 0.6
 class Grid:
     """A mesh and its cells. `soil_index` is that of each triangle in `Problem.soils`.
 
-    `sizes` are those that were wanted at the cells, and `extra_seeds` the places that refinement has added.
+    `sizes` are those that were wanted at the cells, and the last two fields are what refinement has added.
     """
 
     mesh: uc.Mesh
@@ -32,6 +32,7 @@ class Grid:
     fineness: float
     sizes: FloatArray
     extra_seeds: FloatArray
+    thinned: tuple[float, float] = (0.0, 1.0)
 
 
 def along(line: FloatArray, spacing: float) -> FloatArray:
@@ -180,8 +181,16 @@ class _Plan:
     fineness: float
 
 
-def grid_for(problem: Problem, fineness: float, extra_seeds: FloatArray | None = None) -> Grid:
-    """Mesh a problem. Sizes are in proportion to `fineness`, and `extra_seeds` has rows of x, y and a size."""
+def grid_for(
+    problem: Problem,
+    fineness: float,
+    extra_seeds: FloatArray | None = None,
+    thinned: tuple[float, float] = (0.0, 1.0),
+) -> Grid:
+    """Mesh a problem, with sizes in proportion to `fineness`.
+
+    `extra_seeds` has rows of x, y and a size. `thinned` is a depth, and the share to which rows above it are thinned.
+    """
     slope, size = problem.slope, face_size(problem.slope)
     contacts, places = _contacts(slope), _condition_changes(problem)
     seeds = _seeds(problem, size, contacts, _ground_points(slope.ground, places)) * [1, 1, fineness]
@@ -214,7 +223,7 @@ def grid_for(problem: Problem, fineness: float, extra_seeds: FloatArray | None =
             tuple(array.tobytes() for array in (*arrays, *shape)),
             tuple(problem.soil_numbers),
             tuple(soil.anisotropy for soil in problem.soils),
-            Rows(fineness * skin, fineness * max(skin, size / 16), fineness * _ROW_GROWTH),
+            Rows(fineness * skin, fineness * max(skin, size / 16), fineness * _ROW_GROWTH, *thinned),
             fineness,
         )
     )
@@ -253,4 +262,12 @@ def _build(plan: _Plan) -> Grid:
     if np.ptp(anisotropy):
         mesh = flipped(mesh, anisotropy[soil_index])
     network = build_network(mesh.points, mesh.triangles, soil_index, anisotropy)
-    return Grid(mesh, network, soil_index, plan.fineness, size_at(network.points * squeeze), extra)
+    return Grid(
+        mesh,
+        network,
+        soil_index,
+        plan.fineness,
+        size_at(network.points * squeeze),
+        extra,
+        (plan.rows.thinned_depth, plan.rows.thinned_to),
+    )

@@ -22,11 +22,28 @@ _SAMPLES = 200
 
 @attrs.frozen
 class Rows:
-    """The thickness in m of the rows at the ground and at contacts, and how much it grows for each metre from them."""
+    """The thickness in m of the rows at the ground and at contacts, and how much it grows for each metre from them.
+
+    Down to `thinned_depth`, rows have only the share `thinned_to` of that thickness.
+    """
 
     at_ground: float
     at_contacts: float
     growth: float
+    thinned_depth: float = 0.0
+    thinned_to: float = 1.0
+
+    def count(self, depths: FloatArray, thickness: FloatArray) -> FloatArray:
+        """Return how many rows lie above each depth, given their thickness there before any thinning."""
+        thinned = self.thinned_to * thickness + 0.4 * np.maximum(depths - self.thinned_depth, 0)
+        thickness = np.minimum(thickness, thinned)
+        return np.append(0, np.cumsum(np.diff(depths) * 2 / (thickness[1:] + thickness[:-1])))
+
+    def plain_depths(self, deepest: float) -> FloatArray:
+        """Return the depths of the rows where there is no contact."""
+        depths = deepest * np.linspace(0, 1, 10 * _SAMPLES) ** 2
+        counts = self.count(depths, self.at_ground + self.growth * depths)
+        return np.asarray(np.interp(np.arange(1, counts[-1]), counts, depths))
 
 
 def _stations(line: FloatArray, size_at: Callable[[FloatArray], FloatArray]) -> FloatArray:
@@ -83,22 +100,22 @@ def _crossings(
     return np.where(meets, depth, np.inf), np.abs(facing) > _PARALLEL * np.hypot(*along.T)
 
 
-def _depths(rows: Rows, size: float, crossed: FloatArray, followed: FloatArray) -> FloatArray:
+def _depths(
+    rows: Rows, plain: FloatArray, size: float, crossed: FloatArray, followed: FloatArray
+) -> FloatArray:
     """Return the depths of the nodes on one ray, with one on each contact that it crosses."""
     thickest = _THICKEST * size
-    end = max((thickest - rows.at_ground) / rows.growth, 0.0)
+    end = max((thickest - rows.at_ground) / rows.growth, rows.thinned_depth)
     if followed.size:
         end = max(end, followed.max() + (0.6 * thickest - rows.at_contacts) / rows.growth, followed.max())
-    steps = np.arange(1, 1 + np.log1p(rows.growth * end / rows.at_ground) / rows.growth)
-    plain = rows.at_ground / rows.growth * np.expm1(rows.growth * steps)
     if not (crossed <= end).any():
-        return np.asarray(plain)
+        return np.asarray(plain[plain <= end])
     stops = np.unique(np.concatenate([[0.0], crossed[crossed <= end].round(9)]))
     depth = (end + rows.at_ground) * np.linspace(0, 1, _SAMPLES) ** 2
     thickness = np.minimum(rows.at_ground + rows.growth * depth, thickest)
     for contact in followed:
         thickness = np.minimum(thickness, rows.at_contacts + rows.growth * np.abs(depth - contact))
-    counts = np.append(0, np.cumsum(np.diff(depth) * 2 / (thickness[1:] + thickness[:-1])))
+    counts = rows.count(depth, thickness)
     at_stops = np.interp(stops, depth, counts)
     between = [np.linspace(*ends, max(round(ends[1] - ends[0]), 1) + 1)[1:] for ends in pairwise(at_stops)]
     wanted = np.concatenate([*between, np.arange(at_stops[-1] + 1, counts[-1])])
@@ -127,7 +144,10 @@ def row_nodes(
     sizes = size_at(origins)
     crossed, squarely = _crossings(origins, directions, contacts)
     followed = squarely & (crossed < _REACH * sizes[:, None])
-    depths = [_depths(rows, *ray[:2], ray[1][ray[2]]) for ray in zip(sizes, crossed, followed, strict=True)]
+    plain = rows.plain_depths(max(sizes.max() / rows.growth, rows.thinned_depth))
+    depths = [
+        _depths(rows, plain, *ray[:2], ray[1][ray[2]]) for ray in zip(sizes, crossed, followed, strict=True)
+    ]
     ray, depth = np.repeat(np.arange(len(depths)), [one.size for one in depths]), np.concatenate(depths)
     nodes = origins[ray] + depth[:, None] * directions[ray]
     # A ray ends where other ground is nearer than its own.
@@ -139,7 +159,7 @@ def row_nodes(
         rows.at_ground + rows.growth * depth, rows.at_contacts if contacts.size else np.inf
     )
     first, second = KDTree(nodes).query_pairs(0.3 * sizes.min(), output_type="ndarray").T
-    close = np.hypot(*(nodes[first] - nodes[second]).T) < 0.5 * np.minimum(
+    close = np.hypot(*(nodes[first] - nodes[second]).T) < 0.5 * rows.thinned_to * np.minimum(
         thickness[first], thickness[second]
     )
     kept = np.ones(len(nodes), dtype=bool)
