@@ -11,7 +11,6 @@ import unsatcore as uc
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from seepage.random_slopes import random_problem
-
 from unsatcore_flow.seepage.accuracy import first_grid
 from unsatcore_flow.seepage.layout import grid_for
 from unsatcore_flow.seepage.problem import Problem

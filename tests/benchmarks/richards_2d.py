@@ -19,7 +19,6 @@ import unsatcore as uc
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from seepage.cases import DAY, silt_case
-
 from unsatcore_flow.seepage import layout
 
 TIMES = DAY * np.array([0, 1, 2, 3, 4, 5, 6, 7, 10])

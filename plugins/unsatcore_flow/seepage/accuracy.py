@@ -88,7 +88,12 @@ class Pair:
                 soil.swcc.saturation(suction) if soil.swcc else 0.5 + 0.5 * (suction == 0)
             )
         effective = np.maximum(2 * depth - stress[0], depth) + 0.1 * scale
-        return indices, np.abs(stress[0] - stress[1]) * weight / (effective @ weight)[:, None]
+        # No slip surface stays in a crust that suction has made far stronger than its depth calls for.
+        needed = 2 * depth + 0.1 * scale
+        counted = needed / (needed + np.maximum(-stress.max(axis=0), 0))
+        return indices, counted * np.abs(stress[0] - stress[1]) * weight / ((counted * effective) @ weight)[
+            :, None
+        ]
 
     @cached_property
     def stress_error(self) -> Error:

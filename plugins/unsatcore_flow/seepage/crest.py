@@ -23,13 +23,20 @@ def crest_column(slope: uc.Slope) -> uc.Column:
     return uc.Column(layers, unit_weight_of_water=slope.unit_weight_of_water)
 
 
-def _water_held(column: uc.Column, depths: uc.FloatArray, heads: uc.FloatArray) -> uc.FloatArray:
-    def content(soil: uc.Soil, suction: uc.FloatArray) -> uc.FloatArray:
-        pressure = np.maximum(-suction, 0) / column.unit_weight_of_water
-        return np.asarray(soil.water_content(suction) + soil.specific_storage * pressure)
-
-    suction = -column.unit_weight_of_water * (heads[:, 1:] + heads[:, :-1]) / 2
-    return np.asarray(column.by_layer(content, (depths[1:] + depths[:-1]) / 2, suction) @ np.diff(depths))
+def _water_gained(solution: Solution, depths: uc.FloatArray) -> uc.FloatArray:
+    """Return the gain on the vertical by each time, in m. Like the cells, it spreads water contents and not heads."""
+    grid, slope = solution.grid, solution.problem.slope
+    triangle, weights = grid.mesh.locate(slope.crest[0], slope.crest[1] - (depths[1:] + depths[:-1]) / 2)
+    cells = grid.network.pattern.rank[grid.mesh.triangles[triangle]]
+    held = np.zeros(solution.times.size + 1)
+    for number, soil in enumerate(solution.problem.soils):
+        inside = grid.soil_index[triangle] == number
+        used, place = np.unique(cells[inside], return_inverse=True)
+        lengths = np.bincount(place.ravel(), (weights * np.diff(depths)[:, None])[inside].ravel())
+        heads = np.vstack([solution.start[used], solution.history.heads[:, used]])
+        content = soil.water_content(-slope.unit_weight_of_water * heads)
+        held += (content + soil.specific_storage * np.maximum(heads, 0)) @ lengths
+    return np.asarray(held[1:] - held[0])
 
 
 def crest_flow(solution: Solution, report_depths: Sequence[float], start: datetime | None) -> uc.FlowResult:
@@ -49,8 +56,9 @@ def crest_flow(solution: Solution, report_depths: Sequence[float], start: dateti
     if solution.problem.times is None:
         return flow
     infiltration, runoff, evaporation, transpiration = solution.history.totals[:, AT_CREST:].T
-    first = solution.first_heads(np.column_stack([np.full(depths.size, x), top - depths]))
-    gained = _water_held(column, depths, heads) - _water_held(column, depths, first[None])
+    gained = _water_gained(
+        solution, np.union1d(column.boundaries, column.thickness * np.linspace(0, 1, 400) ** 2)
+    )
     totals = {
         "infiltration": infiltration,
         "runoff": runoff,

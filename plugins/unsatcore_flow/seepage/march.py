@@ -67,6 +67,8 @@ class _March:
                 continue
             self.step = min(proposed, step) if failures else max(proposed, self.step if error < 0.5 else 0.0)
             failures, self.time = 0, end if pieces == 1 else self.time + step
+            if is_overdrawn(self.cells):
+                break
             if pieces == 1:
                 return
         raise failure(self.cells, self.time)
@@ -140,8 +142,6 @@ def march(cells: Cells, periods: Periods, times: FloatArray, fineness: float) ->
     changed = np.append(True, (np.diff(periods.rates, axis=0) != 0).any(axis=(1, 2)))
     for end, rates, is_new in zip(periods.ends.tolist(), periods.rates, changed, strict=False):
         state.cross(end, rates if is_new else None, float(times[output]))
-        if is_overdrawn(cells):
-            raise failure(cells, end)
         if end == times[output]:
             heads[output], totals[output] = cells.rows[HEAD], state.totals
             stored[output] = (cells.rows[WATER] - state.first_water).sum()

@@ -98,8 +98,10 @@ class Seepage(uc.SlopeFlow):
             return self
         pair, waters = self._pair, list[Any](self.waters)
         error = factor_error(pair, waters, slope, analyses)
+        # Effective stress only stood in for F.
+        warnings = [text for text in self.warnings if pair.stress_error.subject not in text]
         if error.size <= pair.tolerance:
-            return attrs.evolve(self, factor_error=error)
+            return attrs.evolve(self, factor_error=error, warnings=warnings)
         if finer := pair.refined(error.window(slope)):
             assert self.crest is not None
             return self.of(finer, self.crest.column.report_depths)
@@ -107,7 +109,7 @@ class Seepage(uc.SlopeFlow):
             f"F is not within {pair.tolerance:.2%} of its converged value: with {pair.fine.nodes:,} nodes the flow "
             f"may put it out by {error.size:.1%}{pair.when(error.index)}. Raise max_nodes for a finer mesh."
         )
-        return attrs.evolve(self, factor_error=error, warnings=(*self.warnings, warning))
+        return attrs.evolve(self, factor_error=error, warnings=(*warnings, warning))
 
     @property
     def is_steady(self) -> bool:
