@@ -165,7 +165,7 @@ def test_studies_reuse_the_mesh_and_strengths_reuse_the_flow(monkeypatch):
     assert (np.diff(np.reshape([row["factor_of_safety"] for row in sweep.rows()], (2, 3))) > 0).all()
     assert layout._build.cache_info().misses == 2
     threshold = uc.threshold(case, {"durations": ["5 d"], "target": 1.85, "after": "1 d"}, workers=1)
-    assert threshold.rows()[0]["status"] == "threshold"
+    assert threshold.storms[0]["status"] == "threshold"
     assert layout._build.cache_info().misses <= 4
 
 

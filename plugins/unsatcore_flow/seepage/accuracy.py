@@ -116,7 +116,7 @@ class Pair:
 
     @cached_property
     def probe_error(self) -> Error:
-        """The greatest error of head at a probe, as a share of the slope's height plus twice that head."""
+        """The greatest error of head at a probe, as a share of the slope's height, up to 10 m, plus twice that head."""
         fine, problem = self.fine, self.fine.problem
         if not problem.probes:
             return Error(0.0, "")
@@ -130,7 +130,7 @@ class Pair:
         corners = mesh.points[mesh.triangles[mesh.locate(*probes.T)[0]]].reshape(-1, 2)
         around = (fine.series_at(corners, indices) + corners[:, 1]).reshape(len(indices), -1, 3)
         beyond = np.abs(heads - self.coarse.series_at(probes, indices)) - 0.5 * np.ptp(around, axis=-1)
-        shares = self.error_share(1.5) * beyond / (section_scale(problem.slope) + 2 * np.abs(heads))
+        shares = self.error_share(1.5) * beyond / (min(section_scale(problem.slope), 10) + 2 * np.abs(heads))
         index, probe = np.unravel_index(shares.argmax(), shares.shape)
         return Error(
             max(float(shares.max()), 0.0),

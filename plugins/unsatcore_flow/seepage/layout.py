@@ -65,11 +65,21 @@ def section_scale(slope: uc.Slope) -> float:
     return float(max(min(slope.height or depth, width), min(depth, width) / 20))
 
 
+def _cover(slope: uc.Slope) -> float:
+    """Return the usual depth of the first contact under the faces, or of the base. A mantle can be far thinner than its slope is high."""
+    faces = _faces(slope.ground)
+    x = np.concatenate([along(face, section_scale(slope) / 10)[:, 0] for face in faces])
+    tops = np.vstack([slope.strata.tops(x), np.full(x.size, slope.base)])
+    depths = np.where(tops[0] - tops > 1e-6, tops[0] - tops, np.inf).min(axis=0)
+    return max(float(np.median(depths)), section_scale(slope) / 300)
+
+
 def face_size(slope: uc.Slope) -> float:
     """Return the length of an edge on the face, at a fineness of 1."""
     faces = _faces(slope.ground)
     length = np.hypot(*(faces[:, 1] - faces[:, 0]).T).sum()
-    return float(max(section_scale(slope) / (10 if slope.height else 15), length / 50))
+    size = max(section_scale(slope) / (10 if slope.height else 15), length / 50)
+    return float(min(size, max(2 * _cover(slope), length / 80)))
 
 
 def _contacts(slope: uc.Slope) -> FloatArray:
@@ -113,7 +123,7 @@ def _skin(problem: Problem, size: float) -> float:
 
     It is rounded to a power of two, so that the trials of a study have few different meshes.
     """
-    thickness = size / 4
+    thickness = min(size / 4, _cover(problem.slope) / 12)
     for top in problem.tops:
         if isinstance(top, uc.Sky | uc.Weather) and np.any(top.evaporation):
             thickness = min(thickness, 0.02)
@@ -223,7 +233,12 @@ def grid_for(
             tuple(array.tobytes() for array in (*arrays, *shape)),
             tuple(problem.soil_numbers),
             tuple(soil.anisotropy for soil in problem.soils),
-            Rows(fineness * skin, fineness * max(skin, size / 16), fineness * _ROW_GROWTH, *thinned),
+            Rows(
+                fineness * skin,
+                fineness * min(max(skin, size / 16), _cover(slope) / 16),
+                fineness * _ROW_GROWTH,
+                *thinned,
+            ),
             fineness,
         )
     )

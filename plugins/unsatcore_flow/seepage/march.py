@@ -85,14 +85,23 @@ class _March:
         elif jump:
             self.step = min(self.step, 2 * self.tolerance * max(self.moved / jump, 0.25 * (end - self.time)))
 
+    def _repayment(self, step: float, *, shown: bool) -> FloatArray:
+        """Return the owed water to make good in a step. Before an output, that is all of it."""
+        heads, water, stiffness = self.cells.rows[[HEAD, WATER, STIFFNESS]]
+        # Saturated soil turns a repayment into pressure, so none is hurried.
+        due = self.owed if shown else self.owed * (step / max(self.repayment_time, step))
+        # Nor can a cell give back much more than it holds, unless its neighbours can make that good.
+        repaid = np.maximum(due, -0.5 * water - 0.2 * step * np.abs(stiffness) * (1 + np.abs(heads)))
+        if shown and (short := (due - repaid).sum()):
+            spare = water * np.where(heads < 0, 1, 1e-6)
+            repaid = self.owed = repaid + short * spare / spare.sum()
+        return np.asarray(repaid)
+
     def _try(self, step: float, end: float, *, shown: bool) -> float:
         """Take a step if it is good enough. Return its error as a multiple of that allowed, or infinity on failure."""
         cells, boundaries, rows = self.cells, self.boundaries, self.cells.rows
         heads, water = rows[HEAD].copy(), rows[WATER].copy()
-        # Saturated soil turns a repayment into pressure, so none is hurried.
-        repaid = self.owed if shown else self.owed * (step / max(self.repayment_time, step))
-        # Nor can a cell give back much more than it holds, unless its neighbours can make that good.
-        repaid = np.maximum(repaid, -0.5 * water - step * np.abs(rows[STIFFNESS]) * (1 + np.abs(heads)) * 0.2)
+        repaid = self._repayment(step, shown=shown)
         memory = step / (self.last_step + 2 * step) if self.remembers else 0.0
         if memory:
             # A cell that is nearly empty cannot go on losing water as it did.

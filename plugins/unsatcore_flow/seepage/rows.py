@@ -119,7 +119,9 @@ def _depths(
     at_stops = np.interp(stops, depth, counts)
     between = [np.linspace(*ends, max(round(ends[1] - ends[0]), 1) + 1)[1:] for ends in pairwise(at_stops)]
     wanted = np.concatenate([*between, np.arange(at_stops[-1] + 1, counts[-1])])
-    return np.asarray(np.interp(wanted, counts, depth))
+    # The cell on a contact reaches half a row into the soil below, where tight rock would wrongly soak up water.
+    under_contacts = np.interp(followed, depth, counts) + 0.06
+    return np.asarray(np.interp(np.append(wanted, under_contacts), counts, depth))
 
 
 def row_nodes(
