@@ -167,6 +167,13 @@ def test_studies_reuse_the_mesh_and_strengths_reuse_the_flow(monkeypatch):
     threshold = uc.threshold(case, {"durations": ["5 d"], "target": 1.85, "after": "1 d"}, workers=1)
     assert threshold.storms[0]["status"] == "threshold"
     assert layout._build.cache_info().misses <= 4
+    meshed, uncertain = (
+        layout._build.cache_info().misses,
+        {"soils.silt.ks": {"distribution": "lognormal", "cov": 0.2}},
+    )
+    uc.reliability(case, {"inputs": uncertain, "samples": 10}, workers=1)
+    assert len({id(grid) for _, grid, *_ in solves[-20:]}) == 2
+    assert layout._build.cache_info().misses == meshed
 
 
 @pytest.mark.parametrize(

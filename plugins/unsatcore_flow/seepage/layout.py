@@ -66,7 +66,10 @@ def section_scale(slope: uc.Slope) -> float:
 
 
 def _cover(slope: uc.Slope) -> float:
-    """Return the usual depth of the first contact under the faces, or of the base. A mantle can be far thinner than its slope is high."""
+    """Return the usual depth of the first contact under the faces, or of the base.
+
+    A mantle can be far thinner than its slope is high, and then sets the size of the mesh.
+    """
     faces = _faces(slope.ground)
     x = np.concatenate([along(face, section_scale(slope) / 10)[:, 0] for face in faces])
     tops = np.vstack([slope.strata.tops(x), np.full(x.size, slope.base)])
