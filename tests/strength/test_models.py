@@ -5,6 +5,7 @@ import math
 import attrs
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import unsatcore as uc
 from builders import curve
@@ -141,3 +142,10 @@ def overwriting(state):
 def test_the_check_names_the_law_that_is_broken(model, law):
     with pytest.raises(AssertionError, match=f'breaks the law "{law}'):
         check_strength(model)
+
+
+def test_the_envelope_is_drawn_at_each_suction():
+    soil = uc.Soil(cohesion=5, friction_angle=45, suction_friction_angle=45)
+    dry, damp = soil.plot_strength(Figure().subplots(), suction=[0, "0.2 bar"], up_to=100).lines
+    assert dry.get_ydata() == pytest.approx(5 + dry.get_xdata())
+    assert damp.get_ydata()[[0, -1]] == pytest.approx([25, 125])

@@ -1,18 +1,22 @@
-"""Draw retention, conductivity and suction-stress curves."""
+"""Draw retention, conductivity, suction stress and strength."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from unsatcore.base.arrays import FloatArray
+from unsatcore.base.arrays import FloatArray, as_finite
 from unsatcore.base.errors import InputError, unknown
+from unsatcore.base.parameters import ParameterSpec
 from unsatcore.plots.style import GREY, SUCTION_LABEL, as_text, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from unsatcore.soil.hcf import HCF
+    from unsatcore.soil.soil import Soil
     from unsatcore.soil.swcc import SWCC
 
 STRESS_LABEL = "Suction stress σs (kPa)"
@@ -101,4 +105,18 @@ def draw_suction_stress(
     ax.set_xscale("log" if against == "suction" else "linear")
     ax.set_xlabel(SUCTION_LABEL if against == "suction" else "Effective saturation Se (–)")
     ax.set_ylabel(STRESS_LABEL)
+    return ax
+
+
+def draw_envelope(
+    soil: "Soil", ax: "Axes | None", suction: ArrayLike, up_to: float | str, place: Mapping[str, ArrayLike]
+) -> "Axes":
+    """Draw τf against the net normal stress, at each suction."""
+    stress = np.linspace(0, ParameterSpec(unit="kPa", above=0).read(up_to, "up_to"), 201)
+    suctions = as_finite(suction, "suction", "kPa").ravel()
+    strengths = [soil.shear_strength(stress, one, **place) for one in suctions]
+    ax = axes_or_new(ax)
+    for one, strength in zip(suctions, strengths, strict=True):
+        ax.plot(stress, strength, label=as_text(f"{soil.name or 'soil'}, ψ = {one:g} kPa"))
+    ax.set(xlabel="Net normal stress σ (kPa)", ylabel="Shear strength τf (kPa)")
     return ax

@@ -321,6 +321,30 @@ class Soil:
         """
         return plots.draw_suction_stress(self.need("swcc", "this plot"), ax, against=against, **style)
 
+    def plot_strength(
+        self, ax: Axes | None = None, *, suction: ArrayLike = 0, up_to: float | str = 200, **place: ArrayLike
+    ) -> Axes:
+        """Draw the strength envelope, τf against the net normal stress.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        suction : array_like, optional
+            ψ in kPa. Each value gets a line.
+        up_to : float or str, optional
+            The greatest stress, in kPa.
+        **place : array_like
+            As for `shear_strength`.
+
+        Examples
+        --------
+        >>> fill = uc.Soil(strength=uc.Strength.create("power", a=2, b=0.5))
+        >>> round(float(fill.plot_strength(up_to=100).lines[0].get_ydata()[-1]), 6)
+        20.0
+        """
+        return plots.draw_envelope(self, ax, suction, up_to, place)
+
     def _repr_html_(self) -> str:
         return html_table(f"Soil {self.name}", given_properties(self))
 
