@@ -177,3 +177,20 @@ def test_a_changed_case_or_data_file_is_not_resumed(tmp_path):
     assert [float(row["factor_of_safety"]) for row in read_rows(out / "earlier-1")] == pytest.approx(
         first.values()
     )
+
+
+def test_a_short_sweep_lists_its_points_and_judges_them_by_the_required_factor(tmp_path, command):
+    inputs = {"slope.angle": [20, 30, 45], "soils.silt.friction_angle": [35]}
+    table = SAND | {"required_factor": 1.3, "sweep": inputs}
+    _, out, _ = command("sweep", write_case(tmp_path, table), "--out", tmp_path / "out")
+    lines = [line.split() for line in out.splitlines()]
+    for beta in (20, 30, 45):
+        assert [
+            f"{beta}°",
+            "35°",
+            f"{math.tan(math.radians(35)) / math.tan(math.radians(beta)):.3f}",
+        ] in lines
+    assert ["Infinite", "slope", "0.700", "1.924", "1", "2", "0"] in lines
+    assert "Points with F &lt; 1.3" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    ax = uc.sweep(table, workers=1).plot(Figure().subplots())
+    assert [line.get_ydata()[0] for line in ax.lines if line.get_label() == "required, 1.3"] == [1.3]

@@ -11,7 +11,7 @@ import typer
 from unsatcore.base.errors import ConvergenceError, InputError
 from unsatcore.cli import terminal
 from unsatcore.files.writing.manifest import JOURNAL
-from unsatcore.report.studies import ADD_THE_METHOD, StudyResult, summary_rows, write_study
+from unsatcore.report.studies import ADD_THE_METHOD, StudyResult, point_rows, summary_rows, write_study
 from unsatcore.studies.threshold import Thresholds
 
 WorkersOption = Annotated[
@@ -63,6 +63,9 @@ def _show(result: StudyResult, as_json: bool) -> None:
     if as_json:
         terminal.show_json(result.to_dict())
     else:
+        if points := point_rows(result):
+            terminal.show_table(*points)
+            terminal.say("")
         terminal.show_table(*summary_rows(result))
         checks = result.cross_checks
         notes = [*(result.verdicts if isinstance(result, Thresholds) else ()), checks.verdict]

@@ -51,12 +51,13 @@ def draw_factors(
         ax.plot(when[series.argmin()], series.min(), "o", color=line.get_color(), markersize=6)
     ax.axhline(1, color=RED, linewidth=0.8, linestyle="--")
     if required is not None:
-        ax.axhline(
-            required,
-            color="#222222",
-            linewidth=1,
-            linestyle=(0, (6, 2, 1, 2)),
-            label=f"required, {required:g}",
-        )
+        draw_required(ax, required)
     ax.set_ylabel("Factor of safety F (–)")
     return ax
+
+
+def draw_required(ax: "Axes", required: float) -> None:
+    """Draw the level of the required factor."""
+    ax.axhline(
+        required, color="#222222", linewidth=1, linestyle=(0, (6, 2, 1, 2)), label=f"required, {required:g}"
+    )

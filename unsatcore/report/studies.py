@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -26,6 +27,7 @@ from unsatcore.studies.grid import cell
 from unsatcore.studies.outcomes import Outcomes
 from unsatcore.studies.reliability import Reliability, probability_label
 from unsatcore.studies.sweep import Sweep
+from unsatcore.studies.sweep_plots import input_axis
 from unsatcore.studies.threshold import Thresholds
 from unsatcore.terrain.result import TerrainMap
 
@@ -36,6 +38,7 @@ StudyResult: TypeAlias = Sweep | Reliability | Thresholds
 Rows: TypeAlias = tuple[list[str], list[list[str]]]
 
 ADD_THE_METHOD = "To study that slide, add these lines to the case:"
+_MOST_LISTED = 16
 
 
 def write_study(
@@ -139,7 +142,7 @@ def summary_rows(result: StudyResult) -> Rows:
             for one in result.storms
         ]
         return ["Method", "Duration", "Least intensity", "Rainfall", "Lowest F", "At"], rows
-    rows = []
+    rows, limits = [], list(dict.fromkeys([1, result.required_factor or 1]))
     for method in result.methods:
         factors = result.values(method=method)
         known = factors[~np.isnan(factors)]
@@ -147,11 +150,27 @@ def summary_rows(result: StudyResult) -> Rows:
             [
                 as_heading(method),
                 *(_number(pick(known) if known.size else None) for pick in (np.min, np.max)),
-                str((known < 1).sum()),
+                *(str((known < limit).sum()) for limit in limits),
                 str(factors.size - known.size),
             ]
         )
-    return ["Method", "Lowest F", "Highest F", "Points with F < 1", "Errors"], rows
+    return [
+        "Method",
+        "Lowest F",
+        "Highest F",
+        *(f"Points with F < {limit:g}" for limit in limits),
+        "Errors",
+    ], rows
+
+
+def point_rows(result: StudyResult) -> Rows | None:
+    """Return the lowest F of each point of a sweep that is short enough to read, as a choice of designs is."""
+    if not isinstance(result, Sweep) or result.grid.size > _MOST_LISTED:
+        return None
+    points = product(*(input_axis(result, path).texts for path in result.inputs))
+    factors = np.column_stack([result.values(method=method).ravel() for method in result.methods])
+    rows = [[*point, *map(_number, found)] for point, found in zip(points, factors, strict=True)]
+    return [*result.inputs, *(f"F by {in_prose(method)}" for method in result.methods)], rows
 
 
 def _amounts(storm: dict[str, Any]) -> list[str]:
@@ -177,7 +196,8 @@ def _errors(outcomes: Outcomes) -> Section:
 
 
 def _sweep_page(result: Sweep, axes: Sequence[str]) -> Page:
-    charts: list[Block] = []
+    points = point_rows(result)
+    charts: list[Block] = [Table(points[1], points[0])] if points else []
     for method in result.methods:
         for quantity, words in (
             ("factor_of_safety", "Factor of safety"),

@@ -13,6 +13,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray, plain
 from unsatcore.base.display import html_table
 from unsatcore.base.errors import InputError, in_file, under_key, unknown
+from unsatcore.base.units import to_number
 from unsatcore.base.version import FORMAT, version
 from unsatcore.case.source import CaseLike
 from unsatcore.studies import sweep_plots
@@ -73,6 +74,12 @@ class Sweep:
     def methods(self) -> list[str]:
         """The case's methods."""
         return self.outcomes.methods
+
+    @property
+    def required_factor(self) -> float | None:
+        """The case's `required_factor`, unless it has none or it is one of the inputs."""
+        given = self.study.source.table.get("required_factor")
+        return None if given is None or "required_factor" in self.inputs else to_number(given)
 
     @property
     def header(self) -> list[str]:

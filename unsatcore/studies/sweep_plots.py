@@ -10,6 +10,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.display import time_unit
 from unsatcore.base.errors import InputError, unknown
+from unsatcore.plots.histories import draw_required
 from unsatcore.plots.style import RED, as_text, axes_or_new
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Chart:
     values: FloatArray
     axes: Sequence[Axis]
     held: Sequence[str]
+    required: float | None = None
 
     @classmethod
     def of(
@@ -75,6 +77,7 @@ class Chart:
             picked.transpose([remaining.index(name) for name in shown]),
             [axes[name] for name in shown],
             [axes[name].entry(at) for name, at in held.items()],
+            sweep.required_factor if quantity == "factor_of_safety" else None,
         )
 
 
@@ -89,7 +92,7 @@ def _axes_and_values(
     sweep: "Sweep", quantity: str, method: str | None, through_time: bool
 ) -> tuple[dict[str, Axis], FloatArray]:
     """Return an axis for each input, and one for time if it is wanted, with the values along them."""
-    axes = {path: _input_axis(sweep, path) for path in sweep.inputs}
+    axes = {path: input_axis(sweep, path) for path in sweep.inputs}
     if not through_time:
         return axes, sweep.values(quantity, method)
     times, values = sweep.history(quantity, method)
@@ -108,7 +111,8 @@ def _shown_inputs(
     return list(dict.fromkeys([*(wanted or numeric[:1]), *free]))[:most] or list(axes)[:1]
 
 
-def _input_axis(sweep: "Sweep", path: str) -> Axis:
+def input_axis(sweep: "Sweep", path: str) -> Axis:
+    """Return an input's values as a reader sees them, in the case's units."""
     numbers, unit = sweep.grid.numbers(path) or (None, "")
     texts = [f"{value:.4g}" if isinstance(value, float) else _short(value) for value in sweep.inputs[path]]
     if numbers is not None and not unit and (unit := sweep.units[path]):
@@ -117,11 +121,12 @@ def _input_axis(sweep: "Sweep", path: str) -> Axis:
 
 
 def _short(value: Any) -> str:
-    return (
-        ", ".join(f"{key} {item}" for key, item in value.items())
-        if isinstance(value, Mapping)
-        else str(value)
-    )
+    """Write a table, or a list of them such as drains, without quotes and braces."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {_short(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple) and all(isinstance(item, Mapping) for item in value):
+        return "; ".join(map(_short, value)) or "none"
+    return str(value)
 
 
 def _position(sweep: "Sweep", name: str, where: Mapping[str, Any]) -> int:
@@ -154,6 +159,8 @@ def draw_panel(chart: Chart, ax: "Axes | None" = None) -> "Axes":
         ax.set_xscale("log")
     if chart.quantity == "factor_of_safety" and (curves < 1.2).any():
         ax.axhline(1, color=RED, linewidth=0.8, linestyle="--")
+    if chart.required is not None:
+        draw_required(ax, chart.required)
     ax.set(
         xlabel=as_text(across.name + (f" ({across.unit})" if across.unit else "")),
         ylabel=_LABELS[chart.quantity],
@@ -176,14 +183,13 @@ def draw_chart(chart: Chart, figure: "Figure | None" = None) -> "Figure":
     for number, (ax, index) in enumerate(zip(grid, panels, strict=False)):
         part = attrs.evolve(chart, held=[])
         if len(chart.axes) > 2:
-            part = Chart(
-                chart.quantity, chart.values[..., index], chart.axes[:2], [chart.axes[2].entry(index)]
-            )
+            held = [chart.axes[2].entry(index)]
+            part = attrs.evolve(chart, values=chart.values[..., index], axes=chart.axes[:2], held=held)
         draw_panel(part, ax).yaxis.label.set_visible(number % columns == 0)
     for ax in grid[len(panels) :]:
         ax.remove()
     if chart.held:
         figure.suptitle(", ".join(chart.held), fontsize=10)
-    if len(chart.axes) > 1:
+    if len(chart.axes) > 1 or chart.required is not None:
         figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
