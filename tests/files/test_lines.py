@@ -1,5 +1,6 @@
 """Made-up lines of a section, from tables and from drawings."""
 
+import re
 import sys
 
 import ezdxf
@@ -144,7 +145,7 @@ def test_layers(drawn, monkeypatch):
         with pytest.raises(uc.InputError, match=message):
             read_line(path, layer=layer)
     monkeypatch.setitem(sys.modules, "ezdxf.filemanagement", None)
-    with pytest.raises(uc.InputError, match=r"unsatcore\[cad\]"):
+    with pytest.raises(uc.InputError, match=re.escape(sys.executable) + r'.* "unsatcore\[cad\]"'):
         read_line(path)
 
 

@@ -1,12 +1,11 @@
 """`unsatcore new-plugin`."""
 
-import sys
-from importlib import util
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from unsatcore.base.installing import install_command, this_python
 from unsatcore.case.kinds import KINDS
 from unsatcore.cli import terminal
 from unsatcore.scaffold import write_plugin
@@ -25,9 +24,7 @@ def new_plugin(
     folder = out or Path(name)
     for path in write_plugin(name, kind, folder):
         terminal.say(f"Wrote {path}")
-    # Naming this Python puts the plugin beside unsatcore, whichever environment is active.
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    install = f"{python} -m pip install" if util.find_spec("pip") else f"uv pip install --python {python}"
+    python, install = this_python(), install_command()
     terminal.say(
         f'\nInstall it beside unsatcore, test it, and find it in the list:\n  {install} -e "{folder.resolve()}[test]"\n'
         f'  {python} -m pytest "{folder}"\n  {python} -m unsatcore models'

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from unsatcore.base.errors import InputError
+from unsatcore.base.installing import install_extra
 from unsatcore.files.grids.georeference import Georeference, refuse_too_many_cells
 
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -18,7 +19,7 @@ def _rasterio() -> Any:
         import rasterio
     except ImportError:
         raise InputError(
-            "a GeoTIFF needs rasterio: pip install 'unsatcore[maps]'. Or export it as an ESRI ASCII grid"
+            f"a GeoTIFF needs rasterio. Export it as an ESRI ASCII grid, or run: {install_extra('maps')}"
         ) from None
     return rasterio
 

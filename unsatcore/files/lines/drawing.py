@@ -11,6 +11,7 @@ import numpy as np
 
 from unsatcore.base.arrays import FloatArray
 from unsatcore.base.errors import InputError, under_key, unknown
+from unsatcore.base.installing import install_extra
 from unsatcore.base.units import unit_factor
 from unsatcore.files.tables.options import option_name
 from unsatcore.files.tables.table import listed
@@ -40,7 +41,7 @@ def read_drawing(
         import ezdxf.filemanagement
         import ezdxf.lldxf.const
     except ImportError:
-        raise InputError("is a DXF drawing, which needs ezdxf: pip install 'unsatcore[cad]'") from None
+        raise InputError(f"is a DXF drawing, which needs ezdxf: {install_extra('cad')}") from None
     try:
         drawing = ezdxf.filemanagement.readfile(path)
         layers: dict[str, list[Any]] = {}

@@ -7,6 +7,7 @@ from typing import Any
 
 from unsatcore.base.errors import InputError
 from unsatcore.base.hooks import PROJECT
+from unsatcore.base.installing import install_extra
 from unsatcore.base.version import version
 from unsatcore.studies.running.job import SAME_VERSIONS
 
@@ -22,7 +23,7 @@ def connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'unsatcore[cluster]'") from None
+        raise InputError(f"a scheduler needs Dask: {install_extra('cluster')}") from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
