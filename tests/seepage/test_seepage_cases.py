@@ -9,7 +9,7 @@ import pytest
 
 import unsatcore as uc
 from seepage.cases import DAY, ROUGH, STEADY, level, silt, silt_case
-from unsatcore_flow.seepage import Level, Patch, Pond, accuracy, layout, newton
+from unsatcore_flow.seepage import Drain, Level, Patch, Pond, accuracy, layout, newton
 
 PROBES = [[0, -0.5], [4, 0], [10, -2]]
 
@@ -171,7 +171,7 @@ def test_studies_reuse_the_mesh_and_strengths_reuse_the_flow(monkeypatch):
         layout._build.cache_info().misses,
         {"soils.silt.ks": {"distribution": "lognormal", "cov": 0.2}},
     )
-    uc.reliability(case, {"inputs": uncertain, "samples": 10}, workers=1)
+    uc.reliability(case, {"inputs": uncertain, "samples": 16}, workers=1)
     assert len({id(grid) for _, grid, *_ in solves[-20:]}) == 2
     assert layout._build.cache_info().misses == meshed
 
@@ -234,6 +234,7 @@ def test_a_failed_solve_gives_its_time_and_place(monkeypatch):
     [
         ({"ponds": [Pond([-10, -5], 1)]}, "as if a wall held it"),
         ({"ponds": [Pond([5, 10], 1)]}, "does nothing"),
+        ({"ponds": [Pond([-12, 4], 1)], "drains": [Drain([[0, 0], [3, 0.2]])]}, "as if it were pumped"),
         ({"left": Level(1)}, "no pond stands there"),
         ({"left": Level(-20)}, "below the base"),
     ],

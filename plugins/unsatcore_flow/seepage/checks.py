@@ -150,6 +150,14 @@ def doubts(problem: Problem) -> list[str]:
         highest = max(level for _, level in pond.level)
         if not _covers_ground(slope, pond.x, highest):
             texts.append(f"ponds.{number} is never as high as its ground, so it does nothing.")
+        texts += [
+            f"drains.{drain_number} comes out under ponds.{number}. It stays at zero pressure, as if it were pumped."
+            for drain_number, drain in enumerate(problem.drains)
+            if any(
+                pond.x[0] <= x <= pond.x[1] and slope.ground_level(x) - 1e-3 <= y < highest
+                for x, y in drain.line
+            )
+        ]
         for x, beyond in zip(pond.x, ("left", "right"), strict=True):
             joined = any(x in other.x for other in problem.ponds if other is not pond)
             inside = slope.ground[0, 0] < x < slope.ground[-1, 0]

@@ -11,7 +11,7 @@ from unsatcore_flow.seepage.water import MeshWater
 
 # About 30 MB. A run with more times than fit keeps an even selection of them.
 _MOST_NODE_TIMES = 400_000
-_SHARED = '<DataItem Reference="XML">/Xdmf/Domain/DataItem[@Name="{}"]</DataItem>'
+_SHARED = '<DataItem Reference="XML" Dimensions="{1}">/Xdmf/Domain/DataItem[@Name="{0}"]</DataItem>'
 
 
 def _item(values: np.ndarray, digits: int = 5, name: str = "") -> str:
@@ -54,15 +54,18 @@ def xdmf_pieces(solution: Solution) -> Iterator[str]:
     yield '<?xml version="1.0"?>\n<Xdmf Version="2.0">\n<Domain>\n'
     for name, values in (("points", mesh.points), ("triangles", mesh.triangles), ("soils", mesh.soil_index)):
         yield _item(values, 12, name) + "\n"
+    count = len(mesh.triangles)
+    points, soils = _SHARED.format("points", f"{solution.nodes} 2"), _SHARED.format("soils", count)
+    triangles = _SHARED.format("triangles", f"{count} 3")
     yield '<Grid Name="seepage" GridType="Collection" CollectionType="Temporal">\n'
     for index in spread(solution.times.size, max(_MOST_NODE_TIMES // solution.nodes, 10)):
         yield (
             f'<Grid Name="section" GridType="Uniform">\n<Time Value="{solution.times[index]:.12g}"/>\n'
-            f'<Topology TopologyType="Triangle" NumberOfElements="{len(mesh.triangles)}">'
-            f"{_SHARED.format('triangles')}</Topology>\n"
-            f'<Geometry GeometryType="XY">{_SHARED.format("points")}</Geometry>\n'
+            f'<Topology TopologyType="Triangle" NumberOfElements="{count}">'
+            f"{triangles}</Topology>\n"
+            f'<Geometry GeometryType="XY">{points}</Geometry>\n'
         )
-        yield _attribute("soil", _SHARED.format("soils"), centre="Cell")
+        yield _attribute("soil", soils, centre="Cell")
         yield from _fields(solution, index)
         yield "</Grid>\n"
     yield "</Grid>\n</Domain>\n</Xdmf>\n"
