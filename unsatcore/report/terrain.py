@@ -111,7 +111,8 @@ def _maps(result: TerrainMap) -> list[Block]:
     blocks: list[Block] = [
         picture(
             partial(_draw, result, "lowest_factor"),
-            f"The lowest factor of safety, over {under}. A pixel that holds several cells shows their worst.",
+            f"The lowest factor of safety, over {under}. Flat cells and bare rock have no colour. "
+            "A pixel that holds several cells shows their worst.",
             size,
         )
     ]

@@ -109,9 +109,9 @@ class Boxes:
         is too narrow for `errors` to see, and lead the refinement along it.
         """
         nodes, axes = self._at(np.array(list(self.nodes))), len(self.knots)
-        hair = 1e-6 * np.array([[np.diff(axis).min()] for axis in self.knots])
+        nudge = 1e-6 * np.array([[np.diff(axis).min()] for axis in self.knots])
         sides = np.vstack([2 * np.eye(axes) - 1, 1 - 2 * np.eye(axes)])
-        placed = self.place(np.hstack([points, *(nodes + hair * side[:, None] for side in sides)]))
+        placed = self.place(np.hstack([points, *(nodes + nudge * side[:, None] for side in sides)]))
         errors = np.abs(placed.blend(values[placed.nodes]) - np.append(known, np.tile(values, len(sides))))
         inside = placed.across * (1 - placed.across) > 1e-5
         spans = inside * ((self.high - self.low) / self.high[0]).T[:, placed.box]
@@ -129,7 +129,7 @@ class Boxes:
         low, high, knots = self.low[boxes], self.high[boxes], self.knots[axis]
         starts = np.flatnonzero(~self._is_high[:, axis])
         first, last = (values[self._corners[boxes].T[starts + step]] for step in (0, 2**axis))
-        # Lines are moved a hair into the box, so that each runs on into the boxes that stand in line with it.
+        # Lines are moved slightly into the box, so that each runs on into the boxes that stand in line with it.
         inward = np.where(self._is_high[starts].T, 1 - 1e-9, 1e-9)[:, :, None]
         lines = self._at(low)[:, None] + inward * (self._at(high) - self._at(low))[:, None]
         span, length = high[:, axis] - low[:, axis], knots[high[:, axis]] - knots[low[:, axis]]

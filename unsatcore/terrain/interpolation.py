@@ -155,6 +155,10 @@ class Interpolation:
         index = np.clip(np.searchsorted(self._times, time), 1, None) * (margin >= 0)
         return np.asarray(self._times[np.minimum(index, self._times.size - 1)])
 
+    def has_any_answer(self, placed: Placed) -> np.ndarray:
+        """Tell for each cell whether a column at any corner of its box was solved."""
+        return np.asarray(~np.isnan(self._nodes[_LOWEST][placed.nodes]).all(axis=0))
+
     def errors(self, cells: FloatArray) -> tuple[Placed, FloatArray, FloatArray, FloatArray]:
         """Return cells' places, their lowest F, and by axis the likely errors of that and of the time of its fall."""
         placed, driving = self.boxes.place(self._points(cells)), self._driving(cells[ANGLE])

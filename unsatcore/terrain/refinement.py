@@ -94,9 +94,10 @@ class Refinement:
         """Refine and check in turn, and return the last check."""
         for model in self._interpolated.values():
             _halve_evenly(model)
+        self._solve_waiting()
+        self._refuse_failures()
         allowed = _FIRST_DOUBT
         while True:
-            self._solve_waiting()
             while len(self._ledger.used) < MOST_COLUMNS and self._halve_doubtful(allowed):
                 self._solve_waiting()
             accuracy = self._check()
@@ -107,6 +108,7 @@ class Refinement:
                 # The estimates keep missing something, so look between all the columns.
                 for model in self._interpolated.values():
                     _halve_longest(model, model.boxes.leaves)
+                self._solve_waiting()
 
     def _solve_waiting(self) -> None:
         for soil, model in self._interpolated.items():
@@ -116,7 +118,6 @@ class Refinement:
         self._ledger.solve([key for _, keys in waiting for key in keys], 2 * _CHECKED_AT_ONCE * bool(waiting))
         for model, keys in waiting:
             model.take([self._ledger.used[key] for key in keys])
-        self._refuse_failures()
 
     def _refuse_failures(self) -> None:
         failed = [record for record in self._ledger.used.values() if has_failed(record)]
@@ -207,10 +208,10 @@ def _halve_longest(model: Interpolation, boxes: np.ndarray) -> None:
 def _doubts(model: Interpolation, cells: FloatArray, times: FloatArray) -> _Halvings:
     placed, lowest, in_factor, in_time = model.errors(cells)
     can_halve = (model.boxes.high - model.boxes.low)[placed.box].T > 1
-    # Beside a column that failed the error is unknown, and the box is narrowed to lose as few cells as may be.
+    # A box with a failed column at only some corners is narrowed, to lose as few cells as may be.
     spans = ((model.boxes.high - model.boxes.low) / model.boxes.high[0])[placed.box].T
     excess = in_factor / (TOLERANCE * np.fmax(lowest, LEAST_FACTOR))
-    excess = np.where(np.isnan(excess) | np.isnan(lowest), 100 * spans, excess)
+    excess = np.where(np.isnan(lowest), 60 * spans * model.has_any_answer(placed), np.nan_to_num(excess))
     if times.size > 1:
         excess += (lowest < 1) * in_time / (2 * max(np.diff(times).mean(), 0.04 * np.ptp(times)))
     excess *= can_halve
