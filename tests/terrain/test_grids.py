@@ -133,3 +133,7 @@ def test_the_angle_is_horns():
     assert relief.slope_angles(ground, (5, 5))[1, 1] == pytest.approx(
         np.degrees(np.arctan(np.hypot(east, south)))
     )
+
+
+def test_a_cell_of_a_grid_in_single_precision_serves_as_an_input():
+    assert uc.Column([(uc.preset("loam").soil(), 1)], angle=np.float32(30.5)).angle == 30.5

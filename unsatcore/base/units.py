@@ -85,7 +85,9 @@ def to_number(value: object, unit: str = "", *, water_head: bool = False) -> flo
     if isinstance(value, str):
         number = _parse(value, unit, water_head)
     elif isinstance(value, float | int | numbers.Real) and not isinstance(value, bool):
-        number = float(value) if -1e308 < cast(float, value) < 1e308 else math.inf
+        # NumPy's single precision cannot hold the limit, and never passes it.
+        fits = hasattr(value, "dtype") or -1e308 < cast(float, value) < 1e308
+        number = float(value) if fits else math.inf
     elif getattr(value, "shape", None) == () and hasattr(value, "dtype") and not hasattr(value, "units"):
         return to_number(value.item(), unit, water_head=water_head)  # type: ignore[attr-defined]
     else:

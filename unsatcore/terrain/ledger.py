@@ -56,7 +56,8 @@ class Ledger:
             self._seconds.append(time.perf_counter() - start)
         if waiting:
             if self._workers.executor is None:
-                expected = min(self._seconds) * (total - len(self.stored))
+                # Most columns come in a few large requests, so sharing pays thrice as soon as for small ones.
+                expected = 3 * min(self._seconds) * (total - len(self.stored))
                 self._workers = self.closing_stack.enter_context(self.where.kept_open(expected))
             self._run(waiting, total)
         return [self.used[key] for key in keys]
