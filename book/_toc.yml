@@ -39,6 +39,7 @@ parts:
     chapters:
       - file: textbook/parametric-study
       - file: textbook/reliability
+      - file: textbook/maps
   - caption: Plugins
     chapters:
       - file: plugins/tutorial
@@ -60,6 +61,7 @@ parts:
       - file: reference/supports
       - file: reference/studies
       - file: reference/calibration
+      - file: reference/maps
       - file: reference/models
       - file: reference/soils
       - file: reference/python

@@ -21,6 +21,7 @@ HEADINGS = {
     "flow": "Flow",
     "stability": "Stability",
     "studies": "Studies",
+    "terrain": "Maps",
     "plots": "Plots",
     "base": "Registering, units and errors",
     "testing": "Checks, in `unsatcore.testing`",
