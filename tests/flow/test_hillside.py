@@ -149,6 +149,13 @@ def test_a_start_from_water_content_holds_that_water_in_each_layer():
     assert flow.infiltration[-1] == pytest.approx((sand.theta_s + clay.theta_s - 0.5) / 2, rel=2e-3)
 
 
+def test_a_hillside_that_states_no_bottom_is_told_that_its_water_table_cannot_rise():
+    stated = on_rock(flow={"initial": "hydrostatic", "bottom": {"head": 0}})
+    assert not uc.read_case(stated).warnings
+    del stated["flow"]["bottom"]
+    assert "no rain can lift it" in " ".join(uc.read_case(stated).warnings)
+
+
 def test_a_water_table_that_the_bottom_would_draw_down_is_doubted():
     warnings = uc.read_case(on_rock(flow={"bottom": {"head": 0}})).warnings
     assert any("For bedrock" in text for text in warnings)

@@ -40,6 +40,12 @@ def doubts_about(case: "Case") -> Iterator[str]:
         yield from _water_table_not_kept(case.column, flow)
     if not slope or not flow:
         return
+    is_default = "bottom" not in case.source.table["flow"] and not isinstance(flow.initial, WaterTableDepth)
+    if case.column and is_default and flow.bottom == WATER_TABLE:
+        yield (
+            "No bottom is given, so the water table is held at the base of the soil, and no rain can lift it. F may "
+            "be far too high. For bedrock, give bottom = { flux = 0 } in [flow]; to keep this, give { head = 0 }."
+        )
     on_columns = flow.solver.uses_columns() and not case.column
     if on_columns and slope.water_table is None:
         yield (
