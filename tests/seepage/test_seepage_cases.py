@@ -6,8 +6,12 @@ import xml.etree.ElementTree as ElementTree
 import attrs
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import unsatcore as uc
+from builders import write_case
 from seepage.cases import DAY, ROUGH, STEADY, level, silt, silt_case
 from unsatcore_flow.seepage import Drain, Level, Patch, Pond, accuracy, layout, newton
 
@@ -242,3 +246,15 @@ def test_a_failed_solve_gives_its_time_and_place(monkeypatch):
 def test_a_doubtful_condition_is_warned_of(conditions, words):
     flow = ROUGH.solve_slope(uc.Slope.simple(4, 45, silt(), water_table_depth=1), times=[0], **conditions)
     assert any(words in text for text in flow.warnings)
+
+
+def test_a_drain_is_drawn_once_wherever_the_section_is(tmp_path, command):
+    line = [[0, 0], [9, 0.5]]
+    table = silt_case(drains=[{"line": line}], times=[0], tolerance=0.2)
+    result = uc.run(table)
+    for draw in (result.plot, result.slope_flow.plot_section):
+        ax = draw(Figure().subplots())
+        assert [one.get_xydata().tolist() for one in ax.lines if one.get_label() == "drain"] == [line]
+    assert command("check", write_case(tmp_path, table), "--out", tmp_path / "out")[0] == 0
+    colours = imread(tmp_path / "out" / "section.png")[..., :3]
+    assert (abs(colours - to_rgb("#c2352b")).max(axis=2) < 0.01).sum() > 50

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 WATER = "water"
 """The id of whatever is drawn of the pore water, which changes with time."""
 ROW_SPACING = 1.7
-_SUPPORT = "#5b2a86"
+_SUPPORT, _DRAIN = "#5b2a86", "#c2352b"
 
 
 def draw_section(
@@ -55,6 +55,7 @@ def draw_section(
     for number, table in enumerate(getattr(water, "water_tables", tables)):
         label = None if number else "water table"
         ax.plot(*table.T, color=BLUE, linestyle=(0, (6, 2)), linewidth=1.2, label=label, gid=WATER)
+    draw_drains(ax, getattr(water, "drains", ()))
     _draw_loads(ax, slope)
     _draw_line_loads(ax, slope)
     _draw_supports(ax, slope)
@@ -236,3 +237,10 @@ def frame_surfaces(ax: Axes, slope: Slope, surfaces: Sequence[FloatArray | None]
         min(right + 1.2 * slope.scale, slope.ground[-1, 0]),
     )
     ax.set_ylim(max(low - 0.3 * slope.scale, slope.base), slope.ground[:, 1].max() + 0.22 * slope.scale)
+
+
+def draw_drains(ax: Axes, drains: Sequence[Any]) -> None:
+    """Draw the `line` of each of a solver's drains."""
+    lines = [np.asarray(drain.line) for drain in drains if hasattr(drain, "line")]
+    for number, line in enumerate(lines):
+        ax.plot(*line.T, color=_DRAIN, label=None if number else "drain", zorder=4)

@@ -98,7 +98,7 @@ def draw_section(flow: Seepage, problem: Problem, ax: Axes | None, index: int) -
     water = flow.waters[index]
     ax = problem.slope.under(water).plot(ax, water=water)
     _draw_arrows(ax, flow, water)
-    _draw_works(ax, problem)
+    _draw_works(ax, attrs.evolve(problem, drains=()))  # The section has drawn its water's drains.
     return ax
 
 

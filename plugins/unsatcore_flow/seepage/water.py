@@ -1,5 +1,6 @@
 """The pore water of a solution at one time, as stability methods and plots see it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import attrs
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 import unsatcore as uc
 from unsatcore import FloatArray
-from unsatcore_flow.seepage.conditions import level_at
+from unsatcore_flow.seepage.conditions import Drain, level_at
 from unsatcore_flow.seepage.layout import section_scale
 from unsatcore_flow.seepage.solution import Solution
 
@@ -26,6 +27,11 @@ class MeshWater:
     def solved_for(self) -> uc.Slope:
         """The slope whose ground and water table the flow belongs to."""
         return self.solution.problem.slope
+
+    @property
+    def drains(self) -> Sequence[Drain]:
+        """The drains that shaped it, which a section shows."""
+        return self.solution.problem.drains
 
     def suction(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
         """Return the suction in kPa at each point."""

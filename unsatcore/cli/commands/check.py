@@ -12,7 +12,7 @@ from unsatcore.cli.terminal import CaseArgument, OutOption
 from unsatcore.files.writing.output import write_outputs
 from unsatcore.plots.style import as_text
 from unsatcore.report.page import picture
-from unsatcore.section.plots import section_size
+from unsatcore.section.plots import draw_drains, section_size
 from unsatcore.terrain.mapping import prepare
 from unsatcore.terrain.plots import draw_ground
 
@@ -35,6 +35,7 @@ def check(case: CaseArgument, out: OutOption = None) -> None:
 
         def draw(figure: "Figure") -> None:
             ax = geometry.plot(figure.subplots())
+            draw_drains(ax, read.flow.given.get("drains", ()) if read.flow else ())
             ax.set_title(as_text(read.title))
             if ax.get_legend_handles_labels()[0]:
                 figure.legend(loc="outside lower center")
