@@ -149,3 +149,8 @@ def test_the_envelope_is_drawn_at_each_suction():
     dry, damp = soil.plot_strength(Figure().subplots(), suction=[0, "0.2 bar"], up_to=100).lines
     assert dry.get_ydata() == pytest.approx(5 + dry.get_xdata())
     assert damp.get_ydata()[[0, -1]] == pytest.approx([25, 125])
+
+
+def test_a_class_in_place_of_a_model_is_told_to_be_called():
+    with pytest.raises(uc.InputError, match=r"strength: is a class. Call it .* MohrCoulomb\(...\)"):
+        uc.Soil(strength=uc.MohrCoulomb)

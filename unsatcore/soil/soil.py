@@ -117,6 +117,10 @@ class Soil:
     def __attrs_post_init__(self) -> None:
         for key, interface in (("swcc", SWCC), ("hcf", HCF), ("strength", Strength)):
             if (model := getattr(self, key)) is not None and not isinstance(model, interface):
+                if isinstance(model, type) and issubclass(model, interface):
+                    raise InputError(
+                        f"is a class. Call it with its parameters, as in {model.__name__}(...)", key
+                    )
                 raise InputError(
                     f"must be a model such as uc.{interface.__name__}.create(...) gives, got {model!r}", key
                 )
