@@ -258,3 +258,12 @@ def test_a_drain_is_drawn_once_wherever_the_section_is(tmp_path, command):
     assert command("check", write_case(tmp_path, table), "--out", tmp_path / "out")[0] == 0
     colours = imread(tmp_path / "out" / "section.png")[..., :3]
     assert (abs(colours - to_rgb("#c2352b")).max(axis=2) < 0.01).sum() > 50
+
+
+@pytest.mark.parametrize("key", ["drains", "ponds"])
+def test_a_condition_written_under_the_slope_is_sent_to_the_flow(key):
+    table = silt_case()
+    with pytest.raises(
+        uc.InputError, match=rf"slope.{key}: belongs in \[flow\], with the solver richards_2d or"
+    ):
+        uc.read_case(table | {"slope": table["slope"] | {key: []}})

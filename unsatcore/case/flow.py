@@ -108,8 +108,13 @@ def read_flow(value: object, files: NamedFiles) -> FlowSetup:
     )
 
 
+def solvers_that_read(key: str) -> list[str]:
+    """Name the solvers that have this key among their conditions."""
+    solvers = FlowSolver.available().items()
+    return [name for name, kind in solvers if key in (*kind.condition_keys, *kind.slope_keys)]
+
+
 def _refuse_conditions_of_others(kind: type[FlowSolver], keys: set[str]) -> None:
     for key in sorted(keys, key=str):
-        solvers = FlowSolver.available().items()
-        if able := [name for name, other in solvers if key in (*other.condition_keys, *other.slope_keys)]:
+        if able := solvers_that_read(key):
             raise InputError(f"the {kind.name} solver cannot take {key}. Use {one_of(able)}", key)

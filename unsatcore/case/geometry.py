@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from unsatcore.base.display import one_of
 from unsatcore.base.errors import InputError, unknown
 from unsatcore.base.lengths import with_length_unit
 from unsatcore.base.parameters import build, fields_of, refuse_unknown_keys, with_case_lengths
 from unsatcore.base.tables import as_table, each_table, read_model, required
+from unsatcore.case.flow import solvers_that_read
 from unsatcore.flow.column import Column, Layer
 from unsatcore.flow.hillside import Hillside
 from unsatcore.section.parts import Crack, LineLoad, Load, SlopeLayer, Zone
@@ -65,6 +67,9 @@ def read_column(
 def read_slope(value: object, soils: Mapping[str, Soil], water_weight: float) -> Slope:
     """Build a slope from either form, without its crack, whose depth may depend on the flow."""
     table = as_table(value, "[slope]")
+    for key in table:
+        if key not in SLOPE_KEYS and (able := solvers_that_read(key)):
+            raise InputError(f"belongs in [flow], with the solver {one_of(able)}", key)
     refuse_unknown_keys(table, SLOPE_KEYS)
     table.pop("crack", None)
     table["unit_weight_of_water"] = water_weight
