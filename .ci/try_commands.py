@@ -136,18 +136,6 @@ def try_maps():
         assert (image.crs.to_epsg(), image.transform) == (32610, profile["transform"])
 
 
-def try_map():
-    import rasterio
-
-    case = Path("unsatcore-demo/terrain.toml")
-    with rasterio.open(case.with_name("made_up_elevation.asc")) as grid:
-        layout = grid.profile | {"driver": "GTiff", "crs": "EPSG:32610"}
-        with rasterio.open(case.with_name("elevation.tif"), "w", **layout) as image:
-            image.write(grid.read())
-    case.write_text(case.read_text().replace("made_up_elevation.asc", "elevation.tif"))
-    unsatcore("map", str(case))
-
-
 if __name__ == "__main__":
     try_help()
     if problems := json.loads(unsatcore("models", "--json"))["warnings"]:
@@ -156,5 +144,4 @@ if __name__ == "__main__":
     try_fits()
     try_cases()
     try_studies()
-    try_map()
     try_maps()
