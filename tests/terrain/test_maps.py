@@ -108,6 +108,20 @@ def test_flat_cells_rock_and_gaps_are_told_apart():
     assert result.failed_share.tolist() == [0.2]
 
 
+def test_cells_below_a_required_factor_are_counted():
+    angles = np.array([[10.0, 15, 20, 35]])
+    table = terrain(elevation=None, angle=uc.Grid.of(angles, 10), water_table_depth=0)
+    result = uc.terrain_map(case(AT_REST, required_factor=1.3), table)
+    assert result.to_dict()["cells_below_required"] == np.sum(under_water(angles, 2, 0) < 1.3) == 2
+
+
+def test_two_spellings_of_one_system_line_up():
+    esri = rasterio.crs.CRS.from_epsg(32610).to_wkt(version="WKT1_ESRI")
+    depths = uc.Grid(np.ones((4, 5)), attrs.evolve(PLANE.georeference, system=esri))
+    result = uc.terrain_map(case(AT_REST), terrain(elevation=in_system(32610), soil_depth=depths))
+    assert result.cell_counts["analysed"] == 20
+
+
 def test_a_terrain_that_is_all_flat_still_has_its_report(tmp_path):
     result = uc.terrain_map(case(), terrain(elevation=uc.Grid.of(np.ones((3, 3)), 10)))
     assert "No cell has soil on a slope" in uc.write_study(result, tmp_path)["report.html"].read_text("utf-8")

@@ -77,6 +77,11 @@ def summary_rows(result: TerrainMap) -> list[tuple[str, str]]:
         rows.append(("First failure", _when(result, result.times[np.argmax(failed > 0)])))
         if failed[0]:
             rows.append(("Cells that fail at the first output time", f"{failed[0]:,}"))
+    if (below := result.cells_below_required) is not None:
+        share = _percent(below / (result.status.values.size - counts["no_data"]))
+        rows.append(
+            (f"Cells below the required F of {result.case.required_factor:g}", f"{below:,} ({share})")
+        )
     return [*rows, ("Columns solved", f"{len(result.columns):,}")]
 
 

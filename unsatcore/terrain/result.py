@@ -99,6 +99,12 @@ class TerrainMap:
         return None if size is None else self.failed_cells * size[0] * size[1]
 
     @property
+    def cells_below_required(self) -> int | None:
+        """How many cells have a lowest F below the case's `required_factor`, or None if it gives none."""
+        required = self.case.required_factor
+        return None if required is None else int(np.count_nonzero(self.lowest_factor.values < required))
+
+    @property
     def rainfall(self) -> FloatArray | None:
         """The rain by each of `times` in m, at a rain factor of 1, or None if the top has no rain."""
         top = self.case.flow and self.case.flow.top
@@ -146,6 +152,8 @@ class TerrainMap:
             "failed_cells": self.failed_cells,
             "failed_share": self.failed_share,
             "failed_area": self.failed_area,
+            "required_factor": self.case.required_factor,
+            "cells_below_required": self.cells_below_required,
             "columns_solved": len(self.columns),
             "accuracy": self.accuracy.to_dict(),
             "warnings": self.warnings,

@@ -92,18 +92,20 @@ class Georeference:
 
 
 def _are_one_system(one: Georeference, other: Georeference) -> bool:
-    """One system has many spellings, so only projections that rasterio finds to differ are told apart."""
+    """One system has many spellings, so two differ only if they put a corner more than a cell apart."""
     if one.system == other.system:
         return True
     try:
-        import rasterio
+        import rasterio.warp
 
         with rasterio.Env():
-            first, second = (rasterio.crs.CRS.from_wkt(grid.system).to_dict() for grid in (one, other))
-    except (ImportError, ValueError):
+            systems = [rasterio.crs.CRS.from_wkt(grid.system) for grid in (one, other)]
+            moved = rasterio.warp.transform(*systems, *zip(*one.corners, strict=True))
+    except Exception:
+        # Without rasterio, or with a system that it cannot place, only the kind of coordinates is known.
         return one.is_in_degrees == other.is_in_degrees
-    keys = ("proj", "zone", "south", "lat_0", "lon_0", "units", "datum")
-    return all(first[key] == second[key] for key in keys if key in first and key in second)
+    gaps = map(math.dist, one.corners, zip(*moved, strict=True))
+    return all(gap <= max(one.cell_size) for gap in gaps)
 
 
 def refuse_too_many_cells(rows: int, columns: int) -> None:

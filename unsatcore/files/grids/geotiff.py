@@ -35,7 +35,7 @@ def read_geotiff(path: Path) -> tuple[np.ndarray, Georeference]:
                 scale, offset = file.scales[0], file.offsets[0]
                 values = file.read(1, out_dtype=np.result_type(file.dtypes[0], np.float32).name)
                 values[file.read_masks(1) == 0] = np.nan
-    except rasterio.errors.RasterioError as error:
+    except (rasterio.errors.RasterioError, rasterio.errors.RasterioIOError) as error:
         raise InputError(f"cannot be read as a GeoTIFF: {error.__cause__ or error}") from error
     return (values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset), place
 
