@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from matplotlib.axes import Axes
 
 import unsatcore as uc
 from builders import SILT, case, write_case
@@ -185,3 +186,18 @@ def test_a_line_that_is_short_by_the_survey_foot_is_not_doubted():
     ground = (np.array(GROUND) * 1200 / 3937 / FOOT).tolist()
     slope = {"ground": ground, "base": 0, "layers": [{"soil": "clay"}], "water_table": [[0, 10], [140, 18]]}
     assert not uc.read_case(in_us_units() | {"slope": slope}).warnings
+
+
+def test_check_says_how_a_survey_was_read_and_draws_it_in_feet(tmp_path, command, monkeypatch):
+    (tmp_path / "survey.csv").write_text("Station,Elevation (ft)\n0+00,20\n0+40,20\n0+80,40\n1+40,40\n")
+    slope = {"ground": "survey.csv", "base": 0, "layers": [{"soil": "clay"}]}
+    labels, label = [], Axes.set_xlabel
+    monkeypatch.setattr(Axes, "set_xlabel", lambda ax, text: label(ax, labels.append(text) or text))
+    status, _, said = command("check", write_case(tmp_path, in_us_units() | {"slope": slope}))
+    assert (status, labels) == (0, ["x (ft)"])
+    for clause in (
+        "x from column 1 'Station', in ft",
+        "y from column 2 'Elevation (ft)', in ft",
+        "4 points used",
+    ):
+        assert clause in said

@@ -173,3 +173,9 @@ def test_a_drawing_that_may_have_kept_the_unit_of_its_template_is_doubted(drawn,
     assert message in warnings[0]
     read_line(drawn(loose, units=units), unit=bare, drawing_unit="ft", on_warning=pytest.fail)
     read_line(drawn(loose, units=21), unit=bare, on_warning=pytest.fail)
+
+
+def test_a_drawing_says_how_it_was_read(drawn):
+    notes = []
+    read_line(drawn(loose, units=2), on_note=notes.append)
+    assert notes[0].endswith("of a DXF drawing, in ft; 4 points used.")

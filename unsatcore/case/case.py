@@ -79,8 +79,8 @@ class Case:
         The unit of the case's bare lengths, and of its report.
     named_files : tuple of Path
         The files of its lines, levels and weather.
-    file_warnings : tuple of str
-        What had to be mended in reading lines and levels.
+    file_warnings, file_notes : tuple of str
+        What had to be mended in reading lines and levels, and how each line was read.
     cross_check : bool
         Whether a run looks for a lower F by other methods.
     required_factor : float or None
@@ -101,6 +101,7 @@ class Case:
     length_unit: str = "m"
     named_files: tuple[Path, ...] = attrs.field(default=(), repr=False)
     file_warnings: tuple[str, ...] = attrs.field(default=(), repr=False)
+    file_notes: tuple[str, ...] = attrs.field(default=(), repr=False, kw_only=True)
     method_times: tuple[When, ...] = ()
     cross_check: bool = True
     required_factor: float | None = None
@@ -202,6 +203,7 @@ def build_case(source: CaseSource, memo: Memo) -> Case:
                 length_unit=unit,
                 named_files=tuple(files.paths),
                 file_warnings=tuple(files.warnings),
+                file_notes=tuple(dict.fromkeys(files.notes)),
             )
 
 

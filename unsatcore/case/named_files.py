@@ -21,7 +21,10 @@ from unsatcore.flow.weather import Weather
 
 @attrs.frozen(eq=False)
 class NamedFiles:
-    """The reader of one case's files. `paths` are those that it has been asked for, with any `warnings`."""
+    """The reader of one case's files. `paths` are those that it has been asked for, with any `warnings`.
+
+    `notes` say how each line was read.
+    """
 
     source: CaseSource
     memo: Memo
@@ -29,14 +32,15 @@ class NamedFiles:
     water_weight: float
     paths: list[Path] = attrs.field(factory=list, init=False)
     warnings: list[str] = attrs.field(factory=list, init=False)
+    notes: list[str] = attrs.field(factory=list, init=False)
 
     def line(self, value: str | Mapping[str, Any]) -> FloatArray:
         """Return the points in a table file or on a DXF layer, in m."""
-        return self._points(files.read_line, value)
+        return self._points(_read_line, value)
 
     def levels(self, value: str | Mapping[str, Any], start: datetime | None) -> FloatArray:
         """Return rows of time (s) and level (m)."""
-        return self._points(files.read_levels, value, start=start)
+        return self._points(_read_levels, value, start=start)
 
     def weather(self, records: dict[Weather, Path], table: Mapping[str, Any]) -> Weather:
         """Return a weather record, and enter it in `records`."""
@@ -50,9 +54,8 @@ class NamedFiles:
         return record
 
     def _points(self, read: Any, value: str | Mapping[str, Any], **settings: Any) -> FloatArray:
-        points, warnings = self._read(
-            _with_warnings, value, "file", {"read": read, **settings}, unit=self.length_unit
-        )
+        points, warnings, notes = self._read(read, value, "file", settings, unit=self.length_unit)
+        self.notes.extend(notes)
         self.warnings.extend(warnings)
         return np.asarray(points)
 
@@ -64,13 +67,18 @@ class NamedFiles:
         del options[key]
         with under_key(key if isinstance(value, Mapping) else ""):
             path = self.source.locate(name)
-        for taken in sorted(options.keys() & {"path", "on_warning", *fixed}):
+        for taken in sorted(options.keys() & {"path", "on_warning", "on_note", *fixed}):
             raise InputError("is not an option of this file", taken)
         self.paths.append(path)
         options = {**defaults, **options, **fixed}
         return self.memo.get(key, (path, options, self.water_weight), partial(read, path, **options))
 
 
-def _with_warnings(path: Path, read: Any, **options: Any) -> tuple[FloatArray, list[str]]:
+def _read_line(path: Path, **options: Any) -> tuple[FloatArray, list[str], list[str]]:
+    warnings, notes = list[str](), list[str]()
+    return files.read_line(path, on_warning=warnings.append, on_note=notes.append, **options), warnings, notes
+
+
+def _read_levels(path: Path, **options: Any) -> tuple[FloatArray, list[str], list[str]]:
     warnings: list[str] = []
-    return read(path, on_warning=warnings.append, **options), warnings
+    return files.read_levels(path, on_warning=warnings.append, **options), warnings, []

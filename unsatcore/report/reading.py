@@ -17,6 +17,7 @@ def _files(case: Case) -> Iterator[tuple[str, list[str]]]:
     for name, soil in case.soils.items():
         for note in soil.fitted.notes if soil.fitted else ():
             yield _split(note, f"soil {name}")
+    yield from (_split(note, "") for note in case.file_notes)
     records = [record for _, record in case.flow.records] if case.flow else []
     for notes in [*(one.notes for one in records), *(one.record.notes for one in case.observations)]:
         if notes:

@@ -40,7 +40,8 @@ def check(case: CaseArgument, out: OutOption = None) -> None:
             if ax.get_legend_handles_labels()[0]:
                 figure.legend(loc="outside lower center")
 
-        drawing = picture(draw, "", section_size(read.slope) if read.slope else (3, 4))
+        with lengths_shown_in(read.length_unit):
+            drawing = picture(draw, "", section_size(read.slope) if read.slope else (3, 4))
         with terminal.output_folder(terminal.results_folder(out, case)) as folder:
             written = write_outputs(folder, {"section.png": drawing.png}, inputs=read.input_files, keep=None)
     terminal.say(f"{case} is a valid case.")

@@ -34,7 +34,7 @@ def is_drawing(content: bytes) -> bool:
 
 
 def read_drawing(
-    path: Path, layer: str | None, bare_metres: float, given_unit: str | None
+    path: Path, layer: str | None, bare_metres: float, given_unit: str | None, notes: list[str]
 ) -> tuple[FloatArray, list[str]]:
     """Return a layer's points in m, and any warnings. A closed line ends with its first point."""
     try:
@@ -56,6 +56,7 @@ def read_drawing(
     points = _joined(_in_plane(pieces, name), name)
     with under_key("drawing_unit"):
         metres = unit_factor(given_unit, "m") if given_unit else _metres_in(drawing.units) or bare_metres
+    notes.append(f"read {path.name}: the layer {name!r} of a DXF drawing, in {unit_name(metres)}")
     doubt = (
         None if given_unit else _doubt_about_unit(np.ptp(points, axis=0).max() * metres, metres, bare_metres)
     )
@@ -64,6 +65,12 @@ def read_drawing(
         [f"in the drawing's own unit of {metres:g} m, the layer {name!r} {doubt}. {advice}"] if doubt else []
     )
     return points * metres, warnings
+
+
+def unit_name(metres: float) -> str:
+    """Name a unit of length by its size."""
+    usual = (name for name in ("m", "cm", "mm", "ft", "in") if np.isclose(unit_factor(name, "m"), metres))
+    return next(usual, f"units of {metres:g} m")
 
 
 def _doubt_about_unit(span: float, metres: float, bare_metres: float) -> str | None:

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from unsatcore.base.arrays import FloatArray
+from unsatcore.base.display import sentence
 from unsatcore.base.errors import InputError, in_file, under_key
 from unsatcore.base.units import unit_factor
-from unsatcore.files.lines.drawing import is_drawing, read_drawing
+from unsatcore.files.lines.drawing import is_drawing, read_drawing, unit_name
 from unsatcore.files.tables.cells import STATION
 from unsatcore.files.tables.headers import DERIVED, Header, settle_unit, vocabulary
 from unsatcore.files.tables.options import LineOptions, build_options, option_name
 from unsatcore.files.tables.reading import pass_on, read_table
 from unsatcore.files.tables.source import FilePath, as_path, read_bytes
 from unsatcore.files.tables.spelling import LENGTH
-from unsatcore.files.tables.table import Table
+from unsatcore.files.tables.table import Table, counted
 
 _ALONG = (
     vocabulary("chainage ch distance dist offset abstand stationierung distancia progressiva horizontal"),
@@ -35,6 +36,7 @@ def read_line(
     layer: str | None = None,
     unit: str = "m",
     on_warning: Callable[[str], object] | None = None,
+    on_note: Callable[[str], object] | None = None,
     **options: Any,
 ) -> FloatArray:
     """Read a line or an outline from a table of x and y, or from a layer of a DXF drawing.
@@ -49,6 +51,8 @@ def read_line(
         The unit of length of numbers for which the file states none.
     on_warning : callable, optional
         Is given each warning. By default they are issued as Python's warnings.
+    on_note : callable, optional
+        Is given a sentence that says which columns or layer were read, and in what unit.
     **options
         ``x_column`` and ``y_column``, ``drawing_unit`` in place of a drawing's own, and the options of any
         table, as in `read_retention`.
@@ -67,13 +71,14 @@ def read_line(
     [[0.0, 0.0], [15.24, 7.62], [30.48, 7.62]]
     """
     chosen, file = build_options(LineOptions, options), as_path(path)
+    notes: list[str] = []
     with under_key("unit"):
         metres = unit_factor(unit, "m")
     with in_file(file):
         if is_drawing(read_bytes(file)):
             if other := [name for name in options if name != "drawing_unit" and options[name] is not None]:
                 raise InputError("is an option of a table, but this is a drawing", other[0])
-            points, warnings = read_drawing(file, layer, metres, chosen.drawing_unit)
+            points, warnings = read_drawing(file, layer, metres, chosen.drawing_unit, notes)
         elif layer is not None or chosen.drawing_unit:
             raise InputError(
                 f"is an option of a drawing. In a table, choose with {option_name('y_column')} or where",
@@ -83,7 +88,8 @@ def read_line(
             table = read_table(
                 file, chosen, lambda table: all(_candidates(_with_plain_stations(table), chosen))
             )
-            points, warnings = _read_points(_with_plain_stations(table), chosen, metres), table.warnings
+            plain = _with_plain_stations(table)
+            points, warnings, notes = _read_points(plain, chosen, metres), table.warnings, plain.notes
         points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
         if len(points) > 3 and (points[0] == points[-1]).all():
             points = points[:-1]
@@ -92,6 +98,8 @@ def read_line(
         if len(points) < 2:
             raise InputError("holds fewer than two points of a line")
     pass_on(warnings, file, on_warning)
+    if on_note:
+        on_note(sentence([*notes, f"{counted(len(points), 'point')} used"]))
     return np.asarray(points, dtype=np.float64)
 
 
@@ -171,6 +179,8 @@ def _read_points(table: Table, options: LineOptions, metres: float) -> FloatArra
             f"{table.label(columns[stated.index(None)])} states no unit, and bare lengths are not in the unit "
             f"of {table.label(columns[1 - stated.index(None)])}. Write the unit in its header"
         )
+    for axis, column, size in zip("xy", columns, stated, strict=True):
+        table.notes.append(f"{axis} from {table.label(column)}, in {unit_name(size or metres)}")
     if (lost := np.isnan(x) & ~np.isnan(y)).any():
         raise table.fault(int(lost.argmax()), columns[0], "is missing, though the row has a level")
     known = np.flatnonzero((y > -9000 * (stated[1] or metres)) & ~np.isnan(x))

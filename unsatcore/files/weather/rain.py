@@ -177,8 +177,9 @@ def _summarise(
         else f"{time_label(edges[0])} on the file's clock"
     )
     verb, column = "starts" if options.stamp == "start" else "ends", stamps.columns[0]
+    taken = "used" if options.start is None and options.until is None else "read"
     table.notes += [
-        f"{counted(timeline.rows.size, 'row')} used; {len(table.lines) - timeline.rows.size} skipped",
+        f"{counted(timeline.rows.size, 'row')} {taken}; {len(table.lines) - timeline.rows.size} skipped",
         f"{rain @ np.diff(edges) * 1e3:.6g} mm of rain in {time_label(edges[-1] - edges[0])}; "
         f"each stamp {verb} its interval, {'so' if options.start is None else 'and'} time 0 is {start}",
     ]
