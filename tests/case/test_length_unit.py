@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from matplotlib.axes import Axes
+from matplotlib.axis import XAxis
 
 import unsatcore as uc
 from builders import SILT, case, write_case
@@ -191,8 +191,8 @@ def test_a_line_that_is_short_by_the_survey_foot_is_not_doubted():
 def test_check_says_how_a_survey_was_read_and_draws_it_in_feet(tmp_path, command, monkeypatch):
     (tmp_path / "survey.csv").write_text("Station,Elevation (ft)\n0+00,20\n0+40,20\n0+80,40\n1+40,40\n")
     slope = {"ground": "survey.csv", "base": 0, "layers": [{"soil": "clay"}]}
-    labels, label = [], Axes.set_xlabel
-    monkeypatch.setattr(Axes, "set_xlabel", lambda ax, text: label(ax, labels.append(text) or text))
+    labels, label = [], XAxis.set_label_text
+    monkeypatch.setattr(XAxis, "set_label_text", lambda axis, text: label(axis, labels.append(text) or text))
     status, _, said = command("check", write_case(tmp_path, in_us_units() | {"slope": slope}))
     assert (status, labels) == (0, ["x (ft)"])
     for clause in (
