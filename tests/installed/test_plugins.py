@@ -48,7 +48,6 @@ class TestNewPlugins:
         )
         soil = (
             hcf.removeprefix("[soils.silt]")
-            + strength.removeprefix("[soils.silt]")
             + "ks = 1e-6\nunit_weight = 19\ncohesion = 5\nfriction_angle = 30\n"
         )
         slope = '[slope]\nheight = 5\nangle = 70\nsoil = "silt"\nwater_table_depth = 1\n'
@@ -56,10 +55,17 @@ class TestNewPlugins:
         result = json.loads(environment.run("unsatcore", "run", "case.toml", "--json", cwd=tmp_path).stdout)
         assert [entry["method"] for entry in result["stability"]] == ["my_stability"]
         assert result["soils"]["silt"]["swcc"]["model"] == "my_swcc"
-        held = slope + support.removeprefix("[slope]") + '[[stability]]\nmethod = "bishop"\n'
+        # The new wedge reads c′ and φ′ itself, and so refuses a strength model. Bishop's method takes it.
+        held = (
+            strength.removeprefix("[soils.silt]")
+            + slope
+            + support.removeprefix("[slope]")
+            + '[[stability]]\nmethod = "bishop"\n'
+        )
         (tmp_path / "case.toml").write_text(f"format = 1\n{swcc}{soil}{held}")
         result = json.loads(environment.run("unsatcore", "run", "case.toml", "--json", cwd=tmp_path).stdout)
         assert result["stability"][0]["details"]["supports"]["model"] == ["my_support"]
+        assert result["soils"]["silt"]["strength"]["model"] == "my_strength"
 
 
 def test_faulty_plugins_are_reported_by_name_and_take_nothing_else_down(environment, tmp_path):
