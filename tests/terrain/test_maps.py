@@ -169,6 +169,7 @@ ZONED = {"soil": None, "soils": {1: "loam"}}
         ({"soil_depth": -1}, "soil_depth: must be"),
         ({"soil_depth": None}, "soil_depth: is missing"),
         ({"soil_depth": "depth.asc"}, "no such file"),
+        ({"rain_factor": np.ones((4, 5))}, "or a uc.Grid"),
         ({"kh": 7}, "terrain.kh"),
         ({"slope": 3}, "unknown key"),
     ],

@@ -86,7 +86,7 @@ class Hillside(Slope):
             layers=layers,
             base=-1.2 * column.thickness,
             kh=kh,
-            max_suction=max_suction,
+            max_suction=max_suction,  # type: ignore[arg-type]  # the field converts text
             unit_weight_of_water=column.unit_weight_of_water,
             column=column,
         )

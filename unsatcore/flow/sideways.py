@@ -21,7 +21,8 @@ def _rise_that_stores(flow: FlowResult) -> float:
         return column.thickness
     heights = column.thickness * np.linspace(0, 1, 61) ** 2
     suction = column.unit_weight_of_water * (heights - heights[:, None])
-    held = np.trapezoid(column.by_layer(Soil.water_content, column.thickness - heights, suction), heights)
+    contents = column.by_layer(Soil.water_content, column.thickness - heights, suction)
+    held = np.asarray(np.trapezoid(contents, heights))
     return float(np.interp(flow.drainage.max(), held - held[0], heights))
 
 
@@ -48,7 +49,7 @@ def table_rise(slope: Slope, flow: FlowResult) -> float:
 def perched_head(flow: FlowResult, bottom: Bottom) -> float:
     """Return the greatest pressure head, in m, that has built up on a change of soil or on a closed bottom."""
     column = flow.column
-    floors, held = column.boundaries[1:], 0.0
+    floors, held = column.boundaries[1:], np.zeros(1)
     if isinstance(bottom, Head):
         floors = floors[:-1]
         held = np.maximum(bottom.head - (column.thickness - floors), 0)

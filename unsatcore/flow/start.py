@@ -122,7 +122,7 @@ def as_heads(initial: WaterTableDepth | WaterContent, column: Column) -> Head | 
     """Return a start as the pressure heads that it means in this column."""
     if isinstance(initial, WaterTableDepth):
         ends = column.boundaries[[0, -1]]
-        return Profile(ends, (ends - initial.water_table_depth) * column.cos_squared)
+        return Profile(tuple(ends), tuple((ends - initial.water_table_depth) * column.cos_squared))
     contents, count = initial.water_content, len(column.layers)
     if len(contents) not in (1, count):
         raise InputError(
@@ -137,7 +137,7 @@ def as_heads(initial: WaterTableDepth | WaterContent, column: Column) -> Head | 
         return Head(heads[0])
     depths = np.repeat(column.boundaries, 2)[1:-1]
     depths[2::2] += _CONTACT
-    return Profile(depths, np.repeat(heads, 2))
+    return Profile(tuple(depths), tuple(np.repeat(heads, 2)))
 
 
 def initial_suction(column: Column, depths: ArrayLike, initial: Initial, bottom: Bottom) -> FloatArray:

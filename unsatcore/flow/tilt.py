@@ -131,7 +131,8 @@ def vertical_condition(condition: Any, column: Column, *, is_steady: bool) -> An
         return attrs.evolve(condition, stress=factor * np.array(condition.stress))
     if isinstance(condition, Sky | Weather):
         limit = condition.limiting_suction or (None if is_steady else LIMITING_SUCTION)
-        return attrs.evolve(condition, limiting_suction=limit and min(factor * limit, OVEN_DRY))
+        if limit is not None:
+            return attrs.evolve(condition, limiting_suction=min(factor * limit, OVEN_DRY))
     return condition
 
 

@@ -75,7 +75,8 @@ class Boxes:
         self.low, self.high = np.vstack([self.low, low]), np.vstack([self.high, high])
         self._corners = np.vstack([self._corners, list(map(self._numbered, low, high))])
         self._axis = np.append(self._axis, np.full(len(low), _LEAF))
-        self._cut, self._first_child = (np.pad(one, (0, len(low))) for one in (self._cut, self._first_child))
+        self._cut = np.pad(self._cut, (0, len(low)))
+        self._first_child = np.pad(self._first_child, (0, len(low)))
 
     def _at(self, indices: np.ndarray) -> FloatArray:
         """Return the coordinates (first axis) of rows of indices."""

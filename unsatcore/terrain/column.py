@@ -74,7 +74,8 @@ def check_sample(case: Case, terrain: Mapping[str, Any]) -> None:
             raise InputError(
                 f"is a start, and the {case.flow.solver.label} solver takes none", "terrain.water_table_depth"
             )
-    if terrain.get("rain_factor", 1) != 1 and not isinstance(case.flow.top, Sky | Weather):
+    scales_rain = not np.array_equal(terrain.get("rain_factor", 1), 1)
+    if scales_rain and not isinstance(case.flow.top, Sky | Weather):
         raise InputError("needs a top with rain, or a weather record", "terrain.rain_factor")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +27,7 @@ _UNSOLVED_COLOUR = "#8659a8"
 
 
 def _block(terrain: Terrain) -> int:
-    return -(-max(terrain.status.shape) // _MOST_PIXELS)
+    return math.ceil(int(max(terrain.status.shape)) / _MOST_PIXELS)
 
 
 def _reduced(values: np.ndarray, block: int, pick: np.ufunc) -> np.ndarray:

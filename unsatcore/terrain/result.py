@@ -90,7 +90,7 @@ class TerrainMap:
     @property
     def failed_share(self) -> FloatArray:
         """`failed_cells` as a share of all the cells that have data."""
-        return self.failed_cells / (self.status.values.size - self.cell_counts["no_data"])
+        return np.asarray(self.failed_cells / (self.status.values.size - self.cell_counts["no_data"]))
 
     @property
     def failed_area(self) -> FloatArray | None:

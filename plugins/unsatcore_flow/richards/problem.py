@@ -97,7 +97,7 @@ class Problem:
         of_cells = self.tables.heads[(stored < _EMPTIED_SATURATION * stored[:, -1:]).sum(axis=1)][
             self.cell_soils(depths)
         ]
-        return np.minimum(np.append(of_cells, 0), np.append(0, of_cells))
+        return np.asarray(np.minimum(np.append(of_cells, 0), np.append(0, of_cells)))
 
     def dries_to_a_film(self, solution: Solution) -> bool:
         """Tell whether the suction anywhere has come to hang on the film of water that the tables add to a soil."""
@@ -107,8 +107,8 @@ class Problem:
         if not has_film.any():
             return False
         moved = np.abs(solution.heads - self.first_heads(depths)) > 0.01
-        emptied = (moved & (solution.heads < self.emptied_heads(depths))).any(axis=0)
-        return bool((emptied[1:] & has_film).any())
+        emptied = moved & (solution.heads < self.emptied_heads(depths))
+        return bool((emptied[:, 1:] & has_film).any())
 
     def first_heads(self, depths: FloatArray) -> FloatArray:
         """Return the heads at time 0. Where they jump at a change of soil, its node holds the water of both sides."""

@@ -78,15 +78,15 @@ def _evened(record: uc.Weather, times: FloatArray, gentle: float, fineness: floa
             kept[edge], first, low, high = True, edge, -np.inf, np.inf
     starts = np.flatnonzero(kept)[:-1]
     # A run of equal rates keeps them to the last digit, so that it is still seen as unchanged weather.
-    means = [
+    mean_rain, mean_demand = (
         np.where(
             np.minimum.reduceat(rate, starts) == np.maximum.reduceat(rate, starts),
             rate[starts],
             np.add.reduceat(rate * lengths, starts) / np.diff(edges[kept]),
         )
         for rate in (rain, demand)
-    ]
-    return uc.Weather(edges[kept], *means)
+    )
+    return uc.Weather(edges[kept], mean_rain, mean_demand)
 
 
 def periods_of(problem: Problem, fineness: float) -> Periods:

@@ -2,7 +2,7 @@
 
 import codecs
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import TextIO
@@ -136,12 +136,8 @@ def ascii_pieces(values: np.ndarray, place: Georeference) -> Iterator[str]:
     (rows, columns), (width, height), (left, bottom) = place.shape, place.cell_size, place.corners[2]
     sizes = {"cellsize": width} if width == height else {"dx": width, "dy": height}
     mark = f"{place.no_data_in_results:.17g}"
-    header = {
-        "ncols": columns,
-        "nrows": rows,
-        **(place.header or {"xllcorner": left, "yllcorner": bottom, **sizes}),
-        "NODATA_value": mark,
-    }
+    placing: Mapping[str, object] = place.header or dict(xllcorner=left, yllcorner=bottom, **sizes)
+    header = {"ncols": columns, "nrows": rows, **placing, "NODATA_value": mark}
     yield "".join(f"{key:<14}{value}\n" for key, value in header.items())
     line, step = " ".join(["%.7g"] * columns) + "\n", max(1, _CELLS_AT_ONCE // columns)
     for start in range(0, rows, step):

@@ -74,13 +74,13 @@ class Grid:
 
 def _as_cells(values: ArrayLike) -> np.ndarray:
     try:
-        cells = np.ma.asarray(values)
+        cells: np.ndarray = np.ma.asarray(values)
         cells = cells if cells.dtype in (np.float32, np.float64) else cells.astype(float)
     except (TypeError, ValueError):
         cells = np.ma.zeros(0)
     if cells.ndim != 2 or not cells.size:
         raise InputError("must be rows of numbers, all of one length", "values")
-    return np.asarray(cells.filled(np.nan))
+    return np.asarray(np.ma.filled(cells, np.nan))
 
 
 def read_grid(path: FilePath) -> Grid:

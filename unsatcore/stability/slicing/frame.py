@@ -210,7 +210,7 @@ class Frame:
             (weight, *typical_envelope(slope, soil))
             for soil, weight in zip(slope.soils, slope.fixed_unit_weights, strict=True)
         ]
-        return np.array(rows)[slope.strata.soil_index].T.copy()
+        return np.ascontiguousarray(np.array(rows)[slope.strata.soil_index].T)
 
     @cached_property
     def has_default_strength(self) -> bool:
