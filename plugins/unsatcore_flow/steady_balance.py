@@ -58,14 +58,14 @@ def under_suction(column: uc.Column, suction: float, bottom: uc.Bottom) -> Balan
             )
 
         reach = math.asinh(10 * uc.OVEN_DRY / _SLOWEST)
-    wetter, drier = (
-        state(end)
-        for end in _bracket(
-            lambda at: math.asinh(state(at).surface_suction(column)) - math.asinh(suction), reach
-        )
-    )
+
+    def excess(unknown: float) -> float:
+        return math.asinh(state(unknown).surface_suction(column)) - math.asinh(suction)
+
+    wet_end, dry_end = _bracket(excess, reach)
+    wetter = state(wet_end)
     # Toward a very dry or a saturated surface the last step is so steep that only the bracket can be trusted.
-    brackets = wetter.surface_suction(column) <= suction <= drier.surface_suction(column)
+    brackets = excess(wet_end) <= 0 <= excess(dry_end)
     gap = abs(wetter.surface_suction(column) - suction)
     if not brackets or (
         gap > 1e-4 * (1 + abs(suction)) and not _rises_within_a_micrometre(column, wetter, suction)

@@ -7,7 +7,7 @@ import pytest
 
 import unsatcore as uc
 
-INTERFACES = (uc.SWCC, uc.HCF, uc.FlowSolver, uc.StabilityMethod)
+INTERFACES = (uc.SWCC, uc.HCF, uc.Strength, uc.Support, uc.FlowSolver, uc.StabilityMethod)
 
 
 def assert_is_whole(environment):

@@ -129,15 +129,21 @@ SCRIPT = """
 import attrs, unsatcore as uc
 
 def helper():
-    return {value}
+    return {helper}
+
+class Base(uc.StabilityMethod):
+    def inherited(self):
+        return {inherited}
 
 @uc.register
 @attrs.frozen
-class Constant(uc.StabilityMethod):
+class Constant(Base):
     name = "steepness"
+    CONSTANT = {constant}
+    share: float = uc.parameter(default={default})
 
     def analyse(self, slope, water):
-        return uc.StabilityResult(helper())
+        return uc.StabilityResult(helper() * self.inherited() * self.CONSTANT * self.share)
 
 result = uc.sweep({case!r}, out={out!r}, workers=1)
 print(result.values()[0], len(result.warnings))
@@ -145,8 +151,13 @@ print(result.values()[0], len(result.warnings))
 
 
 def test_a_plugins_study_resumes_in_another_process_until_its_code_changes(tmp_path):
-    scripts = [SCRIPT.format(value=value, case=HEIGHTS, out=str(tmp_path)) for value in (1.5, 1.5, 2.5)]
-    printed = [
-        subprocess.check_output([sys.executable, "-c", script], text=True).split() for script in scripts
-    ]
-    assert printed == [["1.5", "0"], ["1.5", "0"], ["2.5", "1"]]
+    parts = dict.fromkeys(("helper", "inherited", "constant", "default"), 1.0)
+
+    def factor_and_warnings():
+        script = SCRIPT.format(**parts, case=HEIGHTS, out=str(tmp_path))
+        return tuple(map(float, subprocess.check_output([sys.executable, "-c", script], text=True).split()))
+
+    assert factor_and_warnings() == factor_and_warnings() == (1, 0)
+    for doublings, part in enumerate(parts, 1):
+        parts[part] = 2.0
+        assert factor_and_warnings() == (2**doublings, 1)

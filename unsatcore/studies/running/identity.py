@@ -1,6 +1,7 @@
 """Say exactly which study a row belongs to: its case, its data files, and the code of models from elsewhere."""
 
 import hashlib
+import inspect
 import json
 import os
 import sys
@@ -90,7 +91,7 @@ def _definition(model: type) -> list[Any]:
     """Describe a class by its own methods, as a notebook holds them, and by the files of its package."""
     # The methods that attrs writes differ from one process to the next.
     methods = [
-        member
+        inspect.unwrap(member)
         for name, member in vars(model).items()
         if isinstance(member, FunctionType) and not name.startswith("__")
     ]
@@ -100,6 +101,16 @@ def _definition(model: type) -> list[Any]:
         file for folder in getattr(package, "__path__", []) for file in sorted(Path(folder).rglob("*.py"))
     ]
     return [described, [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]]
+
+
+def _inheritance(model: type) -> list[Any]:
+    """Describe what else a notebook's class may change: its defaults, its constants and its own base classes."""
+    own = [base for base in model.__mro__ if base.__module__ == model.__module__]
+    fields = attrs.fields(model) if attrs.has(model) else ()
+    values = [field.default for field in fields]
+    values += [value for base in own for name, value in vars(base).items() if not name.startswith("__")]
+    constants = [repr(value) for value in values if isinstance(value, float | int | str)]
+    return [constants, [_definition(base)[0] for base in own[1:]]]
 
 
 def _digest(content: Any) -> str:
@@ -119,14 +130,15 @@ class Identity:
         """Digest a study. Version 0.1 stored only the fingerprint, so its recipe must stay."""
         table = _without_labels(source.table)
         names, content = set(texts_in(table)), plain(table)
-        code = [
-            _definition(entry.model)
+        models = [
+            entry.model
             for known in installed().entries.values()
             for name, entry in known.items()
             if name in names and not entry.is_built_in
         ]
+        code, rest = list(map(_definition, models)), list(map(_inheritance, models))
         whole = _digest([kind, content, list(source.digests.values()), code])
-        return cls(whole, _digest([kind, content, code]), source.digests)
+        return cls(whole, _digest([kind, content, code, rest]), source.digests)
 
     def matches(self, header: Mapping[str, Any]) -> bool:
         """Tell whether a journal is this study's. A file that was missing then, or is now, has changed no row."""
