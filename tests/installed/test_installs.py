@@ -20,7 +20,7 @@ def assert_is_whole(environment):
         (interface.kind, name)
         for interface in INTERFACES
         for name, model in interface.available().items()
-        if model.__module__.startswith("unsatcore_")
+        if model.__module__.startswith("unsatcore")
     }
 
 
