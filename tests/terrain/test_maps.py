@@ -1,4 +1,5 @@
 import json
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import attrs
@@ -267,6 +268,20 @@ def test_a_stopped_map_goes_on_and_solves_no_column_twice(formula, tmp_path):
         np.testing.assert_array_equal(result.lowest_factor.values, whole.lowest_factor.values)
     changed = uc.terrain_map(table, WIDE | {"soil_depth": 2}, out=tmp_path, workers=1)
     assert any("starts afresh" in text for text in changed.warnings)
+
+
+def test_a_small_map_is_the_same_in_the_threads_that_it_takes_by_itself(monkeypatch):
+    monkeypatch.setattr("unsatcore.studies.running.workers.usable_cores", lambda: 4)
+    table = terrain(**scattered(ROW.shape, soil_depth=(1.6, 3)))
+    shared, alone = (uc.terrain_map(case(), table, workers=count) for count in (None, 1))
+    np.testing.assert_array_equal(shared.lowest_factor.values, alone.lowest_factor.values)
+
+
+def test_a_strangers_model_is_not_put_in_threads_unasked(formula, monkeypatch):
+    monkeypatch.setattr("unsatcore.studies.running.workers.usable_cores", lambda: 4)
+    threads = set()
+    uc.terrain_map(formula(lambda angle, depth: threads.add(threading.get_ident()) or 30 / angle)[0], WIDE)
+    assert threads <= {threading.get_ident()}
 
 
 def test_a_dask_cluster_gives_the_same_map():

@@ -58,7 +58,7 @@ class Ledger:
             if self._workers.executor is None:
                 # Most columns come in a few large requests, so sharing pays thrice as soon as for small ones.
                 expected = 3 * min(self._seconds) * (total - len(self.stored))
-                self._workers = self.closing_stack.enter_context(self.where.kept_open(expected))
+                self._workers = self.closing_stack.enter_context(self.where.kept_open(self.job, expected))
             self._run(waiting, total)
         return [self.used[key] for key in keys]
 

@@ -169,7 +169,8 @@ def _fit(
     search = Search(trials, np.repeat(np.arange(len(used)), [times.size for times, _ in used]), floors)
     # The first trial may load a solver, so the second shows what each costs.
     trials.residuals([guess])
-    with where.kept_open(expected * trials.seconds_for(np.full(guess.size, 0.4))) as trials.workers:
+    seconds = expected * trials.seconds_for(np.full(guess.size, 0.4))
+    with where.kept_open(trials.job, seconds) as trials.workers:
         best = search.best(seed)
         if best is None:
             first = next(iter(trials.failed.values()))

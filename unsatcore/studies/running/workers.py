@@ -24,6 +24,7 @@ from unsatcore.base.errors import InputError, UnsatError
 from unsatcore.base.parameters import ParameterSpec
 from unsatcore.studies.running import cluster
 from unsatcore.studies.running.job import SAME_VERSIONS, Batch, Job, PackedJob, Point
+from unsatcore.studies.running.software import models_named
 
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 1000
@@ -33,12 +34,13 @@ _SECONDS_WORTH_SHARING = 3.0
 
 @attrs.frozen(kw_only=True)
 class Workers:
-    """Where a study runs: on an `executor`, on a Dask `scheduler`, or on so many local processes."""
+    """Where a study runs: on an `executor`, on a Dask `scheduler`, or on so many local processes or threads."""
 
     count: int | None = None
     executor: Executor | None = None
     scheduler: str | None = None
     points_are_slow: bool = False
+    in_threads: bool = False
 
     def __attrs_post_init__(self) -> None:
         if sum(choice is not None for choice in (self.count, self.executor, self.scheduler)) > 1:
@@ -76,13 +78,15 @@ class Workers:
                 raise self._explained(error) from error
 
     @contextmanager
-    def kept_open(self, seconds: float) -> Iterator["Workers"]:
+    def kept_open(self, job: Job, seconds: float) -> Iterator["Workers"]:
         """Give workers that stay up through many small runs, which together would take so many seconds here."""
         count = self.count or usable_cores()
         is_local = self.executor is None and self.scheduler is None
         # Each small run waits for its slowest point, so sharing gains less than in one large run.
         if is_local and (count == 1 or (self.count is None and seconds < 5 * _SECONDS_WORTH_SHARING)):
-            yield Workers(count=1)
+            # Threads start at once, and the compiled solvers run side by side in them. A stranger's model may not.
+            in_threads = count > 1 and not any(models_named(job.source.table))
+            yield Workers(count=count if in_threads else 1, points_are_slow=in_threads, in_threads=in_threads)
             return
         with self._executor(count) as (executor, _):
             yield Workers(executor=executor, points_are_slow=True)
@@ -108,7 +112,7 @@ class Workers:
             with cluster.connected(self.scheduler) as client:
                 yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
         else:
-            with local_processes(count) as pool:
+            with (ThreadPoolExecutor if self.in_threads else local_processes)(count) as pool:
                 yield pool, count
 
 
