@@ -117,6 +117,17 @@ def test_a_fit_that_fails_the_held_out_period_is_called_poor(tmp_path):
     assert '<div class="answer alarming"><strong>A poor fit' in page
 
 
+def test_a_fit_that_beats_the_earlier_mean_but_follows_nothing_later_is_called_poor(tmp_path):
+    # The sensors settle at once where the model ends, far from their earlier mean.
+    suction = true_suction()
+    suction[40:] = suction[-1] + 0.1 * np.sin(HOURS[40:] / 9)[:, None]
+    data = write_sensors(tmp_path, {"T1 (kPa)": suction[:, 0], "T2 (kPa)": suction[:, 1]})
+    found = uc.calibrate(column_case(data), {"inputs": RANGES, "until": "40 h"}, workers=1)
+    assert all(one.held_out.rmse < one.rmse_of_mean for one in found.observations)
+    assert found.is_poor
+    assert "does not hold" in found.warnings[0]
+
+
 def test_trials_that_fail_are_counted_and_passed_over(tmp_path, register):
     @register
     @attrs.frozen
