@@ -104,6 +104,12 @@ def test_the_report_opens_with_the_start_the_verdict_and_its_contents(storm):
     ] == [1.2]
 
 
+def test_a_run_that_ends_while_the_rain_still_weakens_the_slope_says_so(storm, tmp_path, command):
+    table = case(flow=STORM | {"times": ["6 h", "12 h"]}, stability=[{"method": "bishop"}], cross_check=False)
+    assert "F is still falling at the last output time" in command("run", write_case(tmp_path, table))[1]
+    assert "still falling" not in storm[2].read_text(encoding="utf-8")
+
+
 def test_the_verdict_counts_the_start_too():
     drying = STORM | {"top": {"rain": 0}, "initial": {"flux": -1.9e-6}, "times": ["30 d"]}
     table = case(flow=drying, stability=[{"method": "bishop"}], cross_check=False)

@@ -40,6 +40,14 @@ def test_random_steady_flow_converges(seed):
     assert abs(net) <= 1e-5 * flow.discharge + 1e-15
 
 
+@pytest.mark.parametrize("seed", [2156, 5121], ids=["a dry crust on sand", "a cell that swings to and fro"])
+def test_steady_flow_is_found_where_the_first_way_to_it_fails(seed):
+    slope, conditions = random_problem(seed, steady=True)
+    flow = uc.FlowSolver.create("steady_2d").solve_slope(slope, **conditions)
+    net = sum(flow.rates[f"through_{name}"] for name in ("ground", "sides", "drains"))
+    assert abs(net) <= 1e-5 * flow.discharge + 1e-15
+
+
 def test_a_measured_clay_under_bursts_above_ks_follows_columns_far_from_the_face():
     columns = uc.run(clay_storm(times=["21 h", "42 h"], depths=[0.15, 3]))
     # Too few nodes for a refinement, which the shallow slide at the front needs.

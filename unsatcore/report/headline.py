@@ -6,9 +6,9 @@ from unsatcore.stability.names import in_prose
 
 
 def beside_the_answer(result: Result) -> list[str]:
-    """Return a sentence each for the verdict, F at time 0, F with no suction, and a lower F from a cross-check."""
-    texts = (_verdict(result), _at_first(result), _without_suction(result), _cross_check(result))
-    return [text for text in texts if text]
+    """Return a sentence each for the verdict, F at the start and the end, F with no suction, and a cross-check."""
+    sentences = (_verdict, _at_first, _still_falling, _without_suction, _cross_check)
+    return [text for sentence in sentences if (text := sentence(result))]
 
 
 def _verdict(result: Result) -> str:
@@ -35,6 +35,14 @@ def _at_first(result: Result) -> str:
         if lowest < 0.995 * first
         else f"{opening}."
     )
+
+
+def _still_falling(result: Result) -> str:
+    for series in result.stability:
+        times, factors = series.times, series.factors
+        if times.size > 1 and times[-1] == series.lowest_time and factors[-1] < factors[-2] - 5e-4:
+            return "F is still falling at the last output time, so it may be lower later."
+    return ""
 
 
 def _without_suction(result: Result) -> str:

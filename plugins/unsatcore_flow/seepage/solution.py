@@ -1,12 +1,13 @@
 """Solve a problem on one grid."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unsatcore import FloatArray
+from unsatcore import ConvergenceError, FloatArray
 from unsatcore_flow.seepage.boundaries import ENTERING, LEAVING, TOTALS, Boundaries
 from unsatcore_flow.seepage.curves import Curves, curves_for
 from unsatcore_flow.seepage.interpolation import interpolate
@@ -102,7 +103,9 @@ def _settled(problem: Problem, grid: Grid, guess: Solution | None) -> tuple[Cell
     cells.boundaries.set_rates(steady_rates(problem))
     x, y = grid.network.points.T
     if guess:
-        return cells, settle(cells, guess.first_heads(grid.network.points))
+        # Across a dry crust, heads taken from a coarser grid can be a worse start than none.
+        with suppress(ConvergenceError):
+            return cells, settle(cells, guess.first_heads(grid.network.points))
     # Newton's method finds its way better from wet soil than from dry.
     at_rest = problem.at_rest(x, y)
     is_drying = problem.slope.water_table is not None and cells.boundaries.offered().sum() < 0

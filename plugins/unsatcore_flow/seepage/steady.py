@@ -23,15 +23,16 @@ def settle(cells: Cells, guess: FloatArray) -> FloatArray:
     rows, boundaries = cells.rows, cells.boundaries
     height = float(np.ptp(cells.network.points[:, 1]))
     cells.hold(guess)
-    span, least = 10 * height, 1e6 * cells.rounding()
+    span, least, is_exact = 10 * height, 1e6 * cells.rounding(), False
     for _ in range(_MOST_STEPS):
         heads, before = rows[HEAD].copy(), cells.iterations
         rows[TARGET] = rows[WATER]
         balance(rows, boundaries.limits, boundaries.stress, span)
         passing, last = span * _throughput(cells, least), span >= _ENDLESS * height
-        converged = (
-            cells.solve(span, 1e-5, 1e-6 * passing) if last else cells.solve(span, 0.03, 0.01 * passing)
-        )
+        # Rough steps can leave a few cells too far out for the last, so once that has been tried all are exact.
+        is_exact |= last
+        head_error, water_error = (1e-5, 1e-6) if is_exact else (0.03, 0.01)
+        converged = cells.solve(span, head_error, water_error * passing)
         if converged and last and span * _throughput(cells, least) > 0.3 * passing:
             return boundaries.rates(rows)
         if converged:
