@@ -62,6 +62,15 @@ def test_dated_readings_are_put_on_the_clock_of_the_weather(tmp_path):
     assert result.observations[0].times / HOUR == pytest.approx([30.5, 31.5, 32.5, 33.5])
 
 
+def test_a_factor_of_safety_that_sees_only_the_days_of_the_readings_says_so(tmp_path):
+    table = dated(tmp_path, datetime(2024, 3, 2)) | {"stability": [{"method": "infinite_slope"}]}
+    table["column"]["angle"] = 30
+    # The readings span 3 h of 48 h of even rain.
+    assert any("94% of the rain" in text for text in uc.read_case(write_case(tmp_path, table)).warnings)
+    table["flow"]["times"] = {"every": "6 h"}
+    assert not any("of the rain" in text for text in uc.read_case(write_case(tmp_path, table)).warnings)
+
+
 def test_readings_that_miss_the_run_are_refused_with_both_periods(tmp_path):
     words = (
         r"observations\.0\.data: does not overlap the run.*2024-04-02.*2024-03-01 00:00 to 2024-03-03 00:00"

@@ -118,6 +118,12 @@ def test_soil_on_rock_fills_to_parallel_seepage(tmp_path):
     assert "crest" not in page
 
 
+def test_a_wetting_front_on_a_hillside_calls_for_no_cross_check():
+    table = on_rock(flow={"top": {"rain": 4.5e-6}, "times": ["2 h"], "initial": {"water_table_depth": 3}})
+    assert not uc.run(table).warnings
+    assert not uc.sweep(table, {"soils.s.cohesion": [4, 8]}, workers=1).warnings
+
+
 def test_a_sweep_varies_a_hillside():
     sweep = uc.sweep(on_rock(sweep={"soils.s.cohesion": [4, 8], "column.angle": [20, 35]}), workers=1)
     assert sweep.values()[:, 1] == pytest.approx([parallel_seepage(2), parallel_seepage(2, 8)], rel=1e-4)

@@ -13,6 +13,7 @@ from unsatcore.base.errors import UnsatError
 from unsatcore.base.lengths import shown_length_unit
 from unsatcore.base.parameters import length_fields
 from unsatcore.case.series import Series
+from unsatcore.flow.hillside import Hillside
 from unsatcore.section.slope import Slope
 from unsatcore.section.water import PoreWater
 from unsatcore.stability.method import StabilityMethod
@@ -60,11 +61,16 @@ class LowerFound:
         }
 
 
+def is_cross_checked(method: StabilityMethod, slope: Slope) -> bool:
+    """Tell whether another method might find a lower F. An infinite slope has no slide but its planes."""
+    return method.wants_cross_check() and not isinstance(slope, Hillside)
+
+
 def cross_check(
     governing: Series, all_series: Sequence[Series], slope: Slope, water: PoreWater
 ) -> tuple[LowerFound | None, list[str]]:
     """Return the lowest cross-check, if it is much lower, and a warning for each that could not be made."""
-    if not governing.method.wants_cross_check():
+    if not is_cross_checked(governing.method, slope):
         return None, []
     done = [one.method for one in all_series if one.at(governing.lowest_time)]
     found, warnings = [], []

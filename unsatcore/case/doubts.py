@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.flow import FlowSetup
 from unsatcore.case.soils import CaseSoil
 from unsatcore.flow.column import Column
 from unsatcore.flow.conditions import WATER_TABLE, Head, WaterTableDepth
+from unsatcore.flow.weather import Weather
 from unsatcore.section.stresses import weight_warnings
 from unsatcore.soil.envelope import unused_strength_keys
 
@@ -46,6 +49,7 @@ def doubts_about(case: "Case") -> Iterator[str]:
             "No bottom is given, so the water table is held at the base of the soil, and no rain can lift it. F may "
             "be far too high. For bedrock, give bottom = { flux = 0 } in [flow]; to keep this, give { head = 0 }."
         )
+    yield from _rain_beyond_the_readings(case, flow)
     on_columns = flow.solver.uses_columns() and not case.column
     if on_columns and slope.water_table is None:
         yield (
@@ -56,6 +60,18 @@ def doubts_about(case: "Case") -> Iterator[str]:
         yield "The bottom condition holds at the water table, in place of zero pressure there."
     if flow.times and 0 < flow.times[-1] < 600:
         yield f'The run lasts only {flow.times[-1]:g} s. A bare time is in seconds: write "24 h" for hours.'
+
+
+def _rain_beyond_the_readings(case: "Case", flow: FlowSetup) -> Iterator[str]:
+    from_readings = case.observations and flow.times and "times" not in case.source.table["flow"]
+    if case.methods and from_readings and isinstance(flow.top, Weather):
+        ends = np.minimum([flow.times[0], flow.times[-1], np.inf], flow.top.duration)
+        before, by_the_last, whole = (flow.top.rainfall(time) for time in ends)
+        if by_the_last - before < 0.8 * whole:
+            yield (
+                f"F is computed only at the times of the readings, and {1 - (by_the_last - before) / whole:.0%} of "
+                'the rain falls before or after those. To follow all of it, give times = { every = "6 h" } in [flow].'
+            )
 
 
 def _water_table_not_kept(column: Column, flow: FlowSetup) -> Iterator[str]:

@@ -81,6 +81,21 @@ class Strength(Model):
     >>> clay = uc.Soil(strength=uc.Strength.create("power", a=2, b=0.5))
     >>> clay.shear_strength(net_stress=100, suction=0)
     20.0
+
+    A model of your own, which a case can then name:
+
+    >>> import attrs
+    >>> @uc.register
+    ... @attrs.frozen
+    ... class Cemented(uc.Strength):
+    ...     name = "cemented"
+    ...     bond: float = uc.parameter(unit="kPa", above=0)
+    ...
+    ...     def strength_formula(self, state, soil):
+    ...         return self.bond + 0.5 * state.effective_stress
+    >>> uc.Soil(strength=Cemented(bond=10)).shear_strength(net_stress=100, suction=0)
+    60.0
+    >>> uc.unregister(Cemented)
     """
 
     __slots__ = ()

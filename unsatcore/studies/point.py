@@ -9,7 +9,7 @@ from unsatcore.base.errors import ConvergenceError, InputError, UnsatError
 from unsatcore.base.lengths import lengths_shown_in
 from unsatcore.case.analysis import Analysis, analyse_case
 from unsatcore.case.case import Case, build_case, numbered
-from unsatcore.case.cross_check import cross_check
+from unsatcore.case.cross_check import cross_check, is_cross_checked
 from unsatcore.case.memo import Memo
 from unsatcore.case.reliance import reliance_on_suction
 from unsatcore.case.run import flow_in_slope
@@ -82,7 +82,7 @@ def _checked(case: Case, slope: Slope, analysis: Analysis) -> Record | None:
         return None
     water = analysis.flow.waters[time_index(analysis.flow.times, governing.lowest_time)]
     section, lower, warnings = slope.under(water), None, list[str]()
-    wanted = case.cross_check and governing.method.wants_cross_check()
+    wanted = case.cross_check and is_cross_checked(governing.method, slope)
     try:
         if wanted:
             lower, warnings = cross_check(governing, analysis.series, section, water)

@@ -119,14 +119,18 @@ class SensorFit:
                 f"In the held-out period the model predicts {name} no better than guessing the mean: its RMSE is "
                 f"{value_label(self.held_out.rmse, unit)}, against {value_label(self.rmse_of_mean, unit)}."
             )
-        elif self.held_out and self.fitted and self.held_out.rmse > _MOST_GROWTH * self.fitted.rmse:
+        elif (
+            self.held_out
+            and self.fitted
+            and self.held_out.rmse > _MOST_GROWTH * self.fitted.rmse
+            and (self.held_out.efficiency or 0) < 0
+        ):
             # After a change of season the earlier mean is easy to beat, even for a model that misses every rise.
-            if (self.held_out.efficiency or 0) < 0:
-                yield (
-                    f"The fit to {name} does not hold: its RMSE grows from {value_label(self.fitted.rmse, unit)} to "
-                    f"{value_label(self.held_out.rmse, unit)} in the held-out period, which is worse than that "
-                    "period's own mean."
-                )
+            yield (
+                f"The fit to {name} does not hold: its RMSE grows from {value_label(self.fitted.rmse, unit)} to "
+                f"{value_label(self.held_out.rmse, unit)} in the held-out period, which is worse than that "
+                "period's own mean."
+            )
 
     def to_dict(self) -> dict[str, Any]:
         """Return one entry of `observations`. Its own scores are those of the fitted period."""
