@@ -17,8 +17,6 @@ class Kind:
 
     interface: type[Model]
     heading: str
-    name_key: str
-    """The key that names the model."""
     example: str
     """The lines of a case that use the model of the `new-plugin` template, which is called $name."""
 
@@ -27,28 +25,24 @@ KINDS = {
     "swcc": Kind(
         SWCC,
         "Retention curves (SWCC)",
-        "model",
         '[soils.silt]\nswcc = { model = "$name", scale = 50, shape = 1.5 }',
     ),
     "hcf": Kind(
         HCF,
         "Conductivity functions (HCF)",
-        "model",
         '[soils.silt]\nhcf = { model = "$name", entry = 2, alpha = 0.1 }',
     ),
     "strength": Kind(
         Strength,
         "Strength models",
-        "model",
         '[soils.silt]\nstrength = { model = "$name", root_cohesion = 10, root_depth = 1 }',
     ),
     "support": Kind(
         Support,
         "Supports",
-        "model",
         '[slope]\nsupports = [{ model = "$name", head = [3, 3], end = [11, 1], capacity = 90, plate_area = 0.1 }]',
     ),
-    "flow": Kind(FlowSolver, "Flow solvers", "solver", '[flow]\nsolver = "$name"\ntop = { flux = -1e-8 }'),
-    "stability": Kind(StabilityMethod, "Stability methods", "method", '[[stability]]\nmethod = "$name"'),
+    "flow": Kind(FlowSolver, "Flow solvers", '[flow]\nsolver = "$name"\ntop = { flux = -1e-8 }'),
+    "stability": Kind(StabilityMethod, "Stability methods", '[[stability]]\nmethod = "$name"'),
 }
 """By the word for `new-plugin --kind`. A case holds such models under that word or its plural."""

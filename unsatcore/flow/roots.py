@@ -46,8 +46,8 @@ class Roots:
     Examples
     --------
     >>> grass = uc.Roots(depth="50 cm", cover=0.8)
-    >>> grass.uptake_share([0, 10, 420, 1000]).tolist()
-    [0.0, 1.0, 0.5, 0.0]
+    >>> grass.share_above([0.25, 1]).tolist()
+    [0.5, 1.0]
     """
 
     depth: float = parameter(unit="m", at_least=1e-3, at_most=100, description="depth of the roots")
@@ -55,16 +55,6 @@ class Roots:
         at_least=0, at_most=1, default=1.0, description="share of potential evaporation that roots ask for"
     )
     stress: tuple[float, ...] = attrs.field(default=(1.0, 2.5, 40.0, 800.0), converter=_stress_suctions)
-
-    def uptake_share(self, suction: ArrayLike) -> Numbers:
-        """Return the share of what they ask for that the roots get.
-
-        Parameters
-        ----------
-        suction : float or array
-            In kPa.
-        """
-        return scalar_or_array(np.interp(as_finite(suction, "suction", "kPa"), self.stress, (0, 1, 1, 0)))
 
     def share_above(self, depths: ArrayLike) -> Numbers:
         """Return the share of the roots that lies above each depth.
