@@ -86,19 +86,25 @@ def _water_table_not_kept(column: Column, flow: FlowSetup) -> Iterator[str]:
 
 def _leaves(value: object) -> Iterator[object]:
     """Yield every single value inside nested tables and lists."""
-    if isinstance(value, Mapping | list | tuple):
-        for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _leaves(item)
-    else:
-        yield value
+    waiting = [value]
+    while waiting:
+        item = waiting.pop()
+        # Studies come here for every point, and a test for a Mapping is slow.
+        if isinstance(item, (str, float, int)) or not isinstance(item, (list, tuple, Mapping)):
+            yield item
+        else:
+            waiting += reversed(item if isinstance(item, (list, tuple)) else list(item.values()))
+
+
+def _first_in_us_units(*tables: object) -> str | None:
+    return next((text for text in _leaves(tables) if isinstance(text, str) and _CUSTOMARY.match(text)), None)
 
 
 def _feet_not_stated(case: "Case") -> Iterator[str]:
     table = case.source.table
     if "length_unit" in table or not (case.slope or case.column):
         return
-    quantities = _leaves([table["soils"], table.get("unit_weight_of_water")])
-    customary = next((text for text in quantities if isinstance(text, str) and _CUSTOMARY.match(text)), None)
+    customary = _first_in_us_units(table["soils"], table.get("unit_weight_of_water"))
     geometry = table.get("slope") or table["column"]
     sizes = geometry.get("ground", geometry.get("height"))
     if sizes is None:
@@ -131,8 +137,7 @@ def _forces(case: "Case") -> Iterator[tuple[str, object, str]]:
 
 
 def _bare_among_us_units(case: "Case") -> Iterator[str]:
-    values = _leaves([case.source.table.get(key) for key in ("soils", "slope")])
-    customary = next((text for text in values if isinstance(text, str) and _CUSTOMARY.match(text)), None)
+    customary = _first_in_us_units(case.source.table.get("soils"), case.source.table.get("slope"))
     if customary is None:
         return
     bare = {path: unit for path, value, unit in _forces(case) if isinstance(value, int | float) and value}

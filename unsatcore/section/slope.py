@@ -354,6 +354,8 @@ class Slope(SoilQueries):
     @cached_property
     def has_standing_water(self) -> bool:
         """Whether free water stands anywhere on the ground."""
+        if self.water_table is None or self.water_table[:, 1].max() <= self.ground[:, 1].min():
+            return False
         return any(self.standing_water(self.corners, side).any() for side in ("left", "right"))
 
     def static_water(self) -> PoreWater:
