@@ -13,9 +13,6 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
-html:
-  use_multitoc_numbering: false
-
 sphinx:
   extra_extensions: [sphinx-mathjax-offline]
   local_extensions:

@@ -123,7 +123,7 @@ def suction_colours(suction: FloatArray) -> dict[str, Any]:
     shades = colors.LinearSegmentedColormap.from_list("suction", ["#a9d0ea", "#f6f1e3", "#e3c690", "#c39a5b"])
     levels = np.array(ticker.MaxNLocator(10).tick_values(0, max(top, _LEAST_RANGE)))
     # Soil that is just saturated lies at zero, to within the solver's tolerance, and must not look blotched.
-    levels[0] = -0.004 * levels[1]
+    levels[0] = -max(0.004 * levels[1], 0.02)
     return {
         "levels": levels,
         "cmap": shades.with_extremes(under="#86b7dc", over="#a67c42"),
