@@ -91,10 +91,11 @@ def moved(slope, *, sign=1, shift=(0, 0), scale=1):
 
 @attrs.frozen
 class WettedSkin:
-    """No suction down to `depth`, and 80 kPa from a little below it."""
+    """No suction down to `depth`, and 80 kPa from `front` below it."""
 
     slope: uc.Slope
     depth: float
+    front: float = 0.2
 
     def suction(self, x, y):
-        return 80 * np.clip((self.slope.ground_level(x) - y - self.depth) / 0.2, 0, 1)
+        return 80 * np.clip((self.slope.ground_level(x) - y - self.depth) / self.front, 0, 1)

@@ -194,6 +194,19 @@ def test_a_wetted_skin_fails_before_the_dry_soil_below(crack):
     assert warns(result, "shallower than the tension crack") == bool(crack)
 
 
+@pytest.mark.parametrize("depth", [0.5, 0.6, 0.7])
+def test_a_circle_rides_a_sharp_front_up_the_whole_face(depth):
+    loam = uc.preset("loam").soil(unit_weight=19, cohesion=1.5, friction_angle=30)
+    slope = uc.Slope.simple(14, 48, loam, water_table_depth=2)
+    water, chord = WettedSkin(slope, depth, front=0.04), complex(*slope.crest) + 0.3
+    by_hand = []
+    for radius in np.geomspace(100, 400, 40):
+        centre = chord / 2 + 1j * chord * math.sqrt(radius**2 / abs(chord) ** 2 - 0.25)
+        circle = {"centre": [centre.real, centre.imag], "radius": radius - 1e-3}
+        by_hand.append(factor("bishop", slope, water, surface=circle))
+    assert 0.97 * min(by_hand) < factor("bishop", slope, water) < 1.003 * min(by_hand)
+
+
 def test_a_series_agrees_with_separate_searches_as_the_mechanism_changes():
     slope = uc.Slope.simple(10, 35, soil(19, 2, 30, suction_friction_angle=12))
     waters = [WettedSkin(slope, depth) for depth in (0, 0.1, 0.2, 1.5, 1.0, 0.1, 4)]

@@ -8,6 +8,7 @@ import numpy as np
 from unsatcore.base.arrays import FloatArray
 from unsatcore.stability.search.descent import FINE_STEP, FIRST_STEP, Circles, Descent, distinct
 from unsatcore.stability.search.family import Candidate, Family, TrialSolver
+from unsatcore.stability.search.fronts import on_front, up_whole_face
 from unsatcore.stability.search.grid import local_minima, windows
 from unsatcore.stability.slicing.cutting import Arcs, Mass, cut_arcs
 from unsatcore.stability.slicing.slices import Slices
@@ -81,12 +82,17 @@ class CircleSearch:
         circles, factors, _ = descent.descend(self._new_starts(grid, lowest), FIRST_STEP, so_far, rough=True)
         rivals = _ranked(circles, factors)
         rivals = rivals[factors[rivals] <= _RIVAL_RATIO * factors.min(initial=so_far)]
-        circles = np.vstack([circles[rivals], self._last])
+        circles, water = np.vstack([circles[rivals], self._last]), solver.surfaces.water
         steps = np.repeat([FINE_STEP, FINE_STEP / 2], [rivals.size, len(self._last)])
         chosen, factors = np.arange(len(circles)), np.zeros(len(circles))
         if descent.resumes:
             factors = np.append(descent.nearest_allowed(circles[: rivals.size])[1], known)
             chosen = _worth_refining(circles, factors)
+        riding = on_front(self._circles, circles, water)
+        if riding.any():
+            chosen = np.append(chosen, len(circles))
+            circles = np.vstack([circles, up_whole_face(self._circles, circles[riding][:1])])
+            factors, steps = np.append(factors, np.inf), np.append(steps, FINE_STEP)
         blocked = np.zeros(len(circles), dtype=bool)
         circles[chosen], factors[chosen], blocked[chosen] = descent.descend(
             circles[chosen], steps[chosen], so_far, rough=False
@@ -97,8 +103,10 @@ class CircleSearch:
         # Small islands of admissible circles can lie among rejected ones whose estimate is low.
         doubted = np.flatnonzero(grid.estimates < 0.97 * least)
         doubted = doubted[_ranked(grid.circles[doubted], grid.estimates[doubted], most=20, apart=0.3)[:2]]
-        if len(stalled) or doubted.size:
-            polished, lower = descent.polish(stalled, grid.circles[doubted])
+        creased = circles[order[close & ~blocked[order]][: int(riding.any())]]
+        creased = creased[on_front(self._circles, creased, water)]
+        if len(stalled) or len(creased) or doubted.size:
+            polished, lower = descent.polish(np.vstack([stalled, creased]), grid.circles[doubted])
             circles, factors = np.vstack([circles, polished]), np.append(factors, lower)
             order = _ranked(circles, factors)
         kept = circles[order[factors[order] <= _RIVAL_RATIO * factors.min(initial=so_far)]]
