@@ -2,6 +2,7 @@
 
 import json
 import xml.etree.ElementTree as ElementTree
+from types import SimpleNamespace
 
 import attrs
 import numpy as np
@@ -155,6 +156,35 @@ def test_an_error_in_f_is_refined_away_or_reported():
     method = uc.StabilityMethod.create("bishop")
     finer = strict.reviewed(slope, [(method, {0: method.analyse(slope, flow.waters[0])})])
     assert finer.details["nodes"] > 2 * flow.details["nodes"]
+
+
+def test_a_shallow_slide_that_the_first_mesh_hides_is_found():
+    rain, end, strength = 1.69e-6, 22 * 3600, {"unit_weight": 19, "cohesion": 1.6, "friction_angle": 32}
+    result = uc.run(
+        {
+            "format": 1,
+            "cross_check": False,
+            "soils": {"loam": {"preset": "sandy_clay_loam", **strength}},
+            "slope": {"height": 8.6, "angle": 50, "soil": "loam", "water_table_depth": 3},
+            "flow": {"solver": "richards_2d", "top": {"rain": rain}, "times": [end], "max_nodes": 6000},
+            "stability": [{"method": "bishop"}],
+        }
+    )
+    # So thin a skin is an infinite slope, whose flow the other solver gives. The deep circle is 4% higher.
+    slope = result.case.slope
+    skin = uc.FlowSolver.create("richards").solve(
+        uc.Column([(slope.soils[0], 2)], angle=50),
+        top=uc.Sky(rain=rain),
+        bottom=uc.Flux(0),
+        initial=uc.Head(-7.3),
+        times=[end],
+    )
+    water = SimpleNamespace(
+        suction=lambda x, y: np.interp(slope.ground_level(x) - y, skin.depths, skin.suction[0])
+    )
+    known = uc.StabilityMethod.create("bishop").analyse(slope, water)
+    assert result.factor_of_safety == pytest.approx(known.factor_of_safety, rel=0.015)
+    assert result.governing.lowest.details["depth"] < 1
 
 
 def test_studies_reuse_the_mesh_and_strengths_reuse_the_flow(monkeypatch):

@@ -42,7 +42,7 @@ def along(line: FloatArray, spacing: float) -> FloatArray:
     return np.column_stack([np.interp(place, corners, line[:, 0]), np.interp(place, corners, line[:, 1])])
 
 
-def _faces(ground: FloatArray) -> FloatArray:
+def faces_of(ground: FloatArray) -> FloatArray:
     """Return the segments of the ground that are not much flatter than it is where it falls."""
     segments = np.stack([ground[:-1], ground[1:]], axis=1)
     run, rise = np.abs(np.diff(ground, axis=0)).T
@@ -55,7 +55,7 @@ def face_distance(slope: uc.Slope, points: FloatArray) -> FloatArray:
     import shapely
 
     return np.asarray(
-        shapely.distance(shapely.multilinestrings(_faces(slope.ground)), shapely.points(points))
+        shapely.distance(shapely.multilinestrings(faces_of(slope.ground)), shapely.points(points))
     )
 
 
@@ -70,7 +70,7 @@ def _cover(slope: uc.Slope) -> float:
 
     A mantle can be far thinner than its slope is high, and then sets the size of the mesh.
     """
-    faces = _faces(slope.ground)
+    faces = faces_of(slope.ground)
     x = np.concatenate([along(face, section_scale(slope) / 10)[:, 0] for face in faces])
     tops = np.vstack([slope.strata.tops(x), np.full(x.size, slope.base)])
     depths = np.where(tops[0] - tops > 1e-6, tops[0] - tops, np.inf).min(axis=0)
@@ -79,7 +79,7 @@ def _cover(slope: uc.Slope) -> float:
 
 def face_size(slope: uc.Slope) -> float:
     """Return the length of an edge on the face, at a fineness of 1."""
-    faces = _faces(slope.ground)
+    faces = faces_of(slope.ground)
     length = np.hypot(*(faces[:, 1] - faces[:, 0]).T).sum()
     size = max(section_scale(slope) / (10 if slope.height else 15), length / 50)
     return float(min(size, max(2 * _cover(slope), length / 80)))
@@ -151,7 +151,7 @@ def _seeds(problem: Problem, size: float, contacts: FloatArray, changes: FloatAr
 
     slope = problem.slope
     outline = shapely.get_coordinates(shapely.simplify(shapely.linestrings(slope.ground), 0.2 * size))
-    groups = [(along(face, size), size) for face in _faces(slope.ground)]
+    groups = [(along(face, size), size) for face in faces_of(slope.ground)]
     groups += [(outline[1:-1], _AT_CORNERS * size), (np.reshape(problem.probes, (-1, 2)), _AT_PROBES * size)]
     groups += [(changes, _AT_CORNERS * size)]
     for patch in problem.patches:

@@ -1,7 +1,8 @@
 """Estimate what the error of the flow does to the factors of safety that were found with it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 import attrs
@@ -11,12 +12,14 @@ from numpy.typing import ArrayLike
 import unsatcore as uc
 from unsatcore import FloatArray
 from unsatcore_flow.seepage.accuracy import Pair, Window, spread
-from unsatcore_flow.seepage.layout import section_scale
+from unsatcore_flow.seepage.layout import along, faces_of, section_scale
 from unsatcore_flow.seepage.water import MeshWater
 
 Analyses: TypeAlias = Sequence[tuple[uc.StabilityMethod, Mapping[int, uc.StabilityResult]]]
 
 _TIMES_CHECKED, _SEARCHES, _SAMPLES = 40, 3, 200
+# The depths of shallow slides, as shares of the slope's height.
+_SHALLOW = np.array([0.03, 0.05, 0.08, 0.12, 0.18, 0.25])
 
 
 @attrs.frozen(eq=False)
@@ -63,6 +66,51 @@ class _Under:
         return np.asarray(self.water.suction(x, y))
 
 
+@attrs.frozen(eq=False)
+class _Extrapolated(MeshWater):
+    """Pore water that goes on changing as it did from the coarse mesh to the fine one."""
+
+    coarse: MeshWater
+    share: float
+
+    def suction(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
+        fine = super().suction(x, y)
+        onward = fine + self.share * (fine - self.coarse.suction(x, y))
+        # A sharper front takes suction away, but builds no pressure.
+        return np.where(fine > 0, np.maximum(onward, fine / 2), onward)[()]
+
+
+def _skin_strength(slope: uc.Slope, waters: Sequence[MeshWater]) -> FloatArray:
+    """Return, for each pore water, the least strength over depth of shallow planes under the faces."""
+    scale = section_scale(slope)
+    x = np.concatenate([along(face, scale / 5)[:, 0] for face in faces_of(slope.ground)])
+    depths = scale * _SHALLOW[:, None]
+    x, y = np.broadcast_arrays(x, np.maximum(slope.ground_level(x) - depths, slope.base))
+    section = slope.under(waters[0])
+    normal = 0.6 * section.overburden(x, y, waters[0])
+    strengths = np.array([section.shear_strength(x, y, normal, _Under(water)) for water in waters])
+    return np.asarray((np.where(np.isfinite(strengths), strengths, 0) / depths).sum(axis=2).min(axis=1))
+
+
+def _hidden_slides(
+    pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analyses: Analyses
+) -> Iterator[FactorError]:
+    """Look for a slide along the wetting front that both meshes blur too much for it to govern."""
+    if pair.fine.problem.times is None or pair.fine.grid.thinned[1] < 1:
+        return
+    # The method that ran most often is as a rule the cheapest.
+    method, results = max(analyses, key=lambda analysis: len(analysis[1]))
+    indices = list(results)
+    tried = [indices[place] for place in spread(len(indices), _TIMES_CHECKED)]
+    wettest = tried[_skin_strength(slope, [waters[index] for index in tried]).argmin()]
+    for index in sorted({wettest, min(indices, key=lambda index: results[index].factor_of_safety)}):
+        if pair.fine.times[index] > 0:
+            water = _Extrapolated(pair.fine, index, MeshWater(pair.coarse, index), pair.error_share(1))
+            with suppress(uc.UnsatError):
+                found, factor = method.analyse(slope, water), results[index].factor_of_safety
+                yield FactorError((factor - found.factor_of_safety) / max(factor, 0.1), index, found.surface)
+
+
 def factor_error(pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analyses: Analyses) -> FactorError:
     """Return the greatest error of F among the lowest of each method and its results at some other times.
 
@@ -93,4 +141,6 @@ def factor_error(pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analy
                 sizes |= dict.fromkeys(doubtful[:-searched], 0.0)
                 break
         errors += [FactorError(size, index, results[index].surface) for index, size in sizes.items()]
+    if all(error.size <= pair.tolerance for error in errors):
+        errors += _hidden_slides(pair, waters, slope, analyses)
     return max(errors, key=lambda error: error.size)
