@@ -110,6 +110,13 @@ def test_a_run_that_ends_while_the_rain_still_weakens_the_slope_says_so(storm, t
     assert "still falling" not in storm[2].read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(("least_depth", "is_said"), [(6, True), (0, False)])
+def test_a_much_lower_f_that_was_seen_at_one_time_says_so(least_depth, is_said, tmp_path, command):
+    methods = [{"method": "bishop", "min_depth": least_depth}, {"method": "bishop", "at": "worst"}]
+    table = case(flow=STORM, stability=methods, cross_check=False)
+    assert ("ran at one time only" in command("run", write_case(tmp_path, table))[1]) == is_said
+
+
 def test_the_verdict_counts_the_start_too():
     drying = STORM | {"top": {"rain": 0}, "initial": {"flux": -1.9e-6}, "times": ["30 d"]}
     table = case(flow=drying, stability=[{"method": "bishop"}], cross_check=False)

@@ -1,13 +1,14 @@
 """Word the answer of a case, and what must be read beside it, for the terminal and the report."""
 
+from unsatcore.case.cross_check import MUCH_LOWER
 from unsatcore.case.result import Result
 from unsatcore.case.series import governing_series
-from unsatcore.stability.names import in_prose
+from unsatcore.stability.names import as_heading, in_prose
 
 
 def beside_the_answer(result: Result) -> list[str]:
-    """Return a sentence each for the verdict, F at the start and the end, F with no suction, and a cross-check."""
-    sentences = (_verdict, _at_first, _still_falling, _without_suction, _cross_check)
+    """Return a sentence each for the verdict, F at other times, F with no suction, and a cross-check."""
+    sentences = (_verdict, _at_first, _still_falling, _seen_once, _without_suction, _cross_check)
     return [text for sentence in sentences if (text := sentence(result))]
 
 
@@ -43,6 +44,17 @@ def _still_falling(result: Result) -> str:
         if times.size > 1 and times[-1] == series.lowest_time and factors[-1] < factors[-2] - 5e-4:
             return "F is still falling at the last output time, so it may be lower later."
     return ""
+
+
+def _seen_once(result: Result) -> str:
+    """A much lower F is as a rule another slide, with a worst time of its own."""
+    governing = result.governing
+    through_time = governing_series(one for one in result.stability if one.times.size > 1)
+    if governing is None or through_time is None or governing.times.size > 1:
+        return ""
+    if governing.lowest.factor_of_safety >= MUCH_LOWER * through_time.lowest.factor_of_safety:
+        return ""
+    return f"{as_heading(governing.label)} ran at one time only, and may be lower at another."
 
 
 def _without_suction(result: Result) -> str:

@@ -116,7 +116,7 @@ def _maps(result: TerrainMap) -> list[Block]:
     blocks: list[Block] = [
         picture(
             partial(_draw, result, "lowest_factor"),
-            f"The lowest factor of safety, over {under}. Flat cells and bare rock have no colour. "
+            f"The lowest factor of safety, over {under}. Flat cells, bare rock and F above 2 have no colour. "
             "A pixel that holds several cells shows their worst.",
             size,
         )
@@ -136,7 +136,7 @@ def _page(result: TerrainMap) -> Page:
     rules = (
         f"A cell flatter than {LEAST_ANGLE:g}° is flat. One with less than {thinnest} of soil, of impenetrable soil, "
         f"or steeper than {GREATEST_ANGLE:g}° is bare rock, whose own stability is not judged. Neither has a factor "
-        "of safety or counts as failing. The grid `status` tells them from cells with no data."
+        "of safety or counts as failing. The status grid tells them from cells with no data."
     )
     between = (
         "Cells are interpolated between the columns in results.csv. F drops sharply where a soil just fills with "
