@@ -274,3 +274,20 @@ def test_a_series_finds_a_slide_that_grows_between_the_grids_circles():
     bishop = uc.StabilityMethod.create("bishop")
     for water, result in zip(waters, bishop.analyse_series(case.slope, waters), strict=True):
         assert result.factor_of_safety <= 1.002 * bishop.analyse(case.slope, water).factor_of_safety
+
+
+def test_a_trial_that_lands_beside_a_zero_of_m_is_no_root():
+    # The digits matter: they put an iterate of one circle within 1e-5 of that zero.
+    strength = uc.Strength.create("undrained", su=65.744242, gradient=0.164031, datum=7.186886)
+    lens = [[-1, 3.122393], [10.125301, 3.944116], [10.125301, 5.212998], [-1, 4.212998]]
+    slope = uc.Slope(
+        ground=[[-14.373771, 0], [0, 0], [6.531859, 7.186886], [20.90563, 7.186886]],
+        base=-4.910509,
+        layers=[uc.Soil(unit_weight=19, strength=strength)],
+        zones=[uc.Zone(soil(18, 7.774825, 33.012334), lens)],
+        water_table=[[-14.373771, -1.636945], [0, -1.636945], [20.90563, 0.8315]],
+    )
+    found = analyse("spencer", slope)
+    # The circle misses the lens, and with no friction all methods that balance moments agree on it.
+    circle = uc.Circle(found.details["centre"], found.details["radius"])
+    assert found.factor_of_safety == pytest.approx(factor("ordinary", slope, surface=circle), rel=1e-4)

@@ -77,9 +77,10 @@ def _newton(
             terms, moment, index = terms.compress(going, axis=-1), moment[going], index[going]
             last_turn, reversals = last_turn[going], reversals[going]
             state, safe, going = state[:, going], safe[:, going], going[going]
-        step, positive = _step(terms, moment, state[0], np.tan(state[1]))
-        size = np.maximum(np.abs(step[0]) / state[0], np.abs(step[1]))
-        done = going & positive & (size < tolerance)
+        step, least_m = _step(terms, moment, state[0], np.tan(state[1]))
+        size, positive = np.maximum(np.abs(step[0]) / state[0], np.abs(step[1])), least_m > 0
+        # Beside a zero of m a step is as short as m is small, however far the forces are from balance.
+        done = going & (size < np.minimum(tolerance, 0.03 * least_m))
         answer[:, index[done]] = (state + step)[:, done]
         step *= np.minimum(1, _LONGEST_TURN / size)
         # Where there is no root, the steps swing to and fro without growing shorter.
@@ -93,8 +94,8 @@ def _newton(
 
 def _step(
     terms: uc.FloatArray, moment: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray
-) -> tuple[uc.FloatArray, np.ndarray]:
-    """Return Newton's step in 1/F and arctan λ, and whether every m is positive."""
+) -> tuple[uc.FloatArray, uc.FloatArray]:
+    """Return Newton's step in 1/F and arctan λ, and the least m."""
     is_parallel = len(terms) == 8
     residuals = _with_parallel_forces if is_parallel else _with_shaped_forces
     width = terms[7, 0] if is_parallel else terms[7].sum(axis=0)
@@ -105,7 +106,7 @@ def _step(
     # On a plane without cohesion, or under a symmetric wedge, any λ will do, and that quotient is mere rounding.
     turn[np.abs(left_over) < _NO_MOMENT * mobilised * force_k * width] = 0
     step = np.array([-(force + force_scale * turn) / force_k, turn / (1 + scale * scale)])
-    return step, m.min(axis=0) > 0
+    return step, m.min(axis=0)
 
 
 def _with_parallel_forces(terms: uc.FloatArray, mobilised: uc.FloatArray, scale: uc.FloatArray) -> _Residuals:
