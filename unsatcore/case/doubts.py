@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from unsatcore.base.lengths import length_text
 from unsatcore.base.parameters import fields_of, spec_of
 from unsatcore.case.flow import FlowSetup
@@ -65,11 +63,11 @@ def doubts_about(case: "Case") -> Iterator[str]:
 def _rain_beyond_the_readings(case: "Case", flow: FlowSetup) -> Iterator[str]:
     from_readings = case.observations and flow.times and "times" not in case.source.table["flow"]
     if case.methods and from_readings and isinstance(flow.top, Weather):
-        ends = np.minimum([flow.times[0], flow.times[-1], np.inf], flow.top.duration)
-        before, by_the_last, whole = (flow.top.rainfall(time) for time in ends)
-        if by_the_last - before < 0.8 * whole:
+        seen = flow.top.rainfall(flow.times[-1]) - flow.top.rainfall(flow.times[0])
+        whole = flow.top.rainfall(flow.top.duration)
+        if seen < 0.8 * whole:
             yield (
-                f"F is computed only at the times of the readings, and {1 - (by_the_last - before) / whole:.0%} of "
+                f"F is computed only at the times of the readings, and {1 - seen / whole:.0%} of "
                 'the rain falls before or after those. To follow all of it, give times = { every = "6 h" } in [flow].'
             )
 

@@ -92,6 +92,13 @@ def _skin_strength(slope: uc.Slope, waters: Sequence[MeshWater]) -> FloatArray:
     return np.asarray((np.where(np.isfinite(strengths), strengths, 0) / depths).sum(axis=2).min(axis=1))
 
 
+def _times_to_check(results: Mapping[int, uc.StabilityResult]) -> tuple[int, list[int]]:
+    """Return the index of the time of a method's lowest F, and those of an even selection of its times."""
+    indices = list(results)
+    lowest = min(indices, key=lambda index: results[index].factor_of_safety)
+    return lowest, [indices[place] for place in spread(len(indices), _TIMES_CHECKED)]
+
+
 def _hidden_slides(
     pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analyses: Analyses
 ) -> Iterator[FactorError]:
@@ -100,10 +107,9 @@ def _hidden_slides(
         return
     # The method that ran most often is as a rule the cheapest.
     method, results = max(analyses, key=lambda analysis: len(analysis[1]))
-    indices = list(results)
-    tried = [indices[place] for place in spread(len(indices), _TIMES_CHECKED)]
-    wettest = tried[_skin_strength(slope, [waters[index] for index in tried]).argmin()]
-    for index in sorted({wettest, min(indices, key=lambda index: results[index].factor_of_safety)}):
+    lowest, others = _times_to_check(results)
+    wettest = others[_skin_strength(slope, [waters[index] for index in others]).argmin()]
+    for index in sorted({wettest, lowest}):
         if pair.fine.times[index] > 0:
             water = _Extrapolated(pair.fine, index, MeshWater(pair.coarse, index), pair.error_share(1))
             with suppress(uc.UnsatError):
@@ -118,12 +124,8 @@ def factor_error(pair: Pair, waters: Sequence[MeshWater], slope: uc.Slope, analy
     """
     share, errors = pair.error_share(1), []
     for method, results in analyses:
-        indices = list(results)
-        lowest = min(indices, key=lambda index: results[index].factor_of_safety)
-        rough = {
-            index: MeshWater(pair.coarse, index)
-            for index in (lowest, *(indices[place] for place in spread(len(indices), _TIMES_CHECKED)))
-        }
+        lowest, others = _times_to_check(results)
+        rough = {index: MeshWater(pair.coarse, index) for index in (lowest, *others)}
         sizes = {
             index: share * _strength_change(slope, results[index].surface, [waters[index], water])
             for index, water in rough.items()

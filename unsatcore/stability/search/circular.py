@@ -103,8 +103,10 @@ class CircleSearch:
         # Small islands of admissible circles can lie among rejected ones whose estimate is low.
         doubted = np.flatnonzero(grid.estimates < 0.97 * least)
         doubted = doubted[_ranked(grid.circles[doubted], grid.estimates[doubted], most=20, apart=0.3)[:2]]
-        creased = circles[order[close & ~blocked[order]][: int(riding.any())]]
-        creased = creased[on_front(self._circles, creased, water)]
+        creased = np.empty((0, 3))
+        if riding.any():
+            best = circles[order[close & ~blocked[order]][:1]]
+            creased = best[on_front(self._circles, best, water)]
         if len(stalled) or len(creased) or doubted.size:
             polished, lower = descent.polish(np.vstack([stalled, creased]), grid.circles[doubted])
             circles, factors = np.vstack([circles, polished]), np.append(factors, lower)
