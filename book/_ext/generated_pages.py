@@ -121,7 +121,8 @@ def commands(_):
                 f"`{one.metavar or one.name.upper()}`"
                 if one in arguments
                 else f"`{' '.join(filter(None, (one.opts[0], one.metavar)))}`",
-                one.help or "",
+                # In plain text a flag's two hyphens would be set as a dash.
+                re.sub(r"--[a-z-]+", r"`\g<0>`", one.help or ""),
             )
             for one in command.params
         ]
